@@ -1,0 +1,50 @@
+"""Declare, solve and study the models of *The ABCs of RBCs*.
+
+>>> import rbc
+>>> solution = rbc.models.hansen().solve()
+>>> print(solution.P.round(4))
+        K
+K  0.9537
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from rbc import models, solvers
+from rbc.errors import (
+    ConvergenceError,
+    EquationError,
+    IndeterminacyError,
+    ModelError,
+    NoStableSolutionError,
+    ParameterError,
+    SteadyStateError,
+)
+from rbc.model import Model
+from rbc.solution import Solution, hp_filter, sample_moments
+
+__all__ = [
+    "ConvergenceError",
+    "EquationError",
+    "IndeterminacyError",
+    "Model",
+    "ModelError",
+    "NoStableSolutionError",
+    "ParameterError",
+    "Solution",
+    "SteadyStateError",
+    "data",
+    "display",
+    "hp_filter",
+    "models",
+    "printed",
+    "sample_moments",
+    "solvers",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load the heavy subpackages on first use."""
+    if name in ("data", "display", "printed"):
+        return import_module(f"rbc.{name}")
+    raise AttributeError(f"module 'rbc' has no attribute {name!r}")

@@ -1,0 +1,54 @@
+"""The ways a model can be wrong."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ModelError(ValueError):
+    """Base of the errors below. The message gives the cause and the usual cure."""
+
+
+class EquationError(ModelError):
+    """An equation cannot be read, or the equations do not determine the variables."""
+
+
+class ParameterError(ModelError):
+    """A parameter or an argument is unknown, not a number, or out of range."""
+
+
+class SteadyStateError(ModelError):
+    """No steady state was found, or the one given does not satisfy the equations."""
+
+
+class IndeterminacyError(ModelError):
+    """Too few roots are explosive, so many stable paths satisfy the equations."""
+
+
+class NoStableSolutionError(ModelError):
+    """Too many roots are explosive, or the rank condition fails."""
+
+
+class ConvergenceError(ModelError):
+    """An iteration stopped before it met its tolerance."""
+
+
+def listed(names: Iterable[object], most: int = 20) -> str:
+    """Join names for a message, cutting a long list short."""
+    quoted = [repr(name) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more if quoted else "none"
+
+
+def closest(name: object, known: Iterable[str]) -> str | None:
+    """Return the known name that `name` most likely misspells."""
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    matches = get_close_matches(str(name).lower(), by_lower, n=1)
+    return by_lower[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that there is no such `kind` of thing, and list those there are."""
+    known = list(known)
+    guess = closest(name, known)
+    hint = f" Did you mean {guess!r}?" if guess else ""
+    return f"There is no {kind} {name!r}.{hint} Choose from: {listed(known)}."
