@@ -1,0 +1,81 @@
+"""The look of the figures: one colour and one name for each variable, from the Okabe-Ito and Tol palettes."""
+
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+
+BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+INDIGO, WINE, OLIVE, TEAL, PURPLE, CHARCOAL = "#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#444444"
+CYCLE = (BLUE, VERMILION, GREEN, PINK, ORANGE, INDIGO, SKY, WINE)
+DASHES: tuple[tuple[float, ...], ...] = ((), (3.5, 1.6), (1, 1.4), (5, 1.4, 1, 1.4), (8, 2), (3, 1.2, 1, 1.2, 1, 1.2))
+
+VARIABLES = {
+    "Y": ("Output", BLUE),
+    "C": ("Consumption", VERMILION),
+    "H": ("Hours", GREEN),
+    "K": ("Capital (end of period)", ORANGE),
+    "I": ("Investment", PINK),
+    "r": ("Rental rate", SKY),
+    "w": ("Real wage", OLIVE),
+    "W": ("Nominal wage", OLIVE),
+    "lambda": ("Technology", CHARCOAL),
+    "P": ("Price level", INDIGO),
+    "p": ("Prices over money", INDIGO),
+    "inflation": ("Inflation", PURPLE),
+    "M": ("Money", WINE),
+    "g": ("Money growth", WINE),
+    "r_f": ("Interest rate", TEAL),
+    "r_n": ("Deposit rate", TEAL),
+    "b": ("Foreign bonds", WINE),
+    "N": ("Deposits", SKY),
+    "P_star": ("Foreign prices", CHARCOAL),
+    "e": ("Exchange rate", PURPLE),
+    "X": ("Net exports", TEAL),
+}
+VARIABLES |= {name.lower(): VARIABLES[name] for name in "YCHKI"}
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.4, 3.6),
+    "figure.constrained_layout.use": True,
+    "figure.facecolor": "white",
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "axes.titley": 1.0,
+    "axes.labelsize": 9.5,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#666666",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#EBEBEB",
+    "lines.linewidth": 1.9,
+    "axes.prop_cycle": cycler(color=CYCLE),
+}
+
+
+def use_style() -> None:
+    """Give figures drawn directly with matplotlib the book's style. `plot` and `explore` have it anyway."""
+    matplotlib.rcParams.update(STYLE)
+
+
+def colour(variable: str) -> str:
+    """Return the colour that a variable has throughout the book; charcoal if it has none.
+
+    Examples
+    --------
+    >>> from rbc.display import colour
+    >>> colour("Y")
+    '#0072B2'
+    """
+    return VARIABLES.get(variable, ("", CHARCOAL))[1]
+
+
+def label(variable: str) -> str:
+    """Return a variable's name in words."""
+    return VARIABLES.get(variable, (variable,))[0]

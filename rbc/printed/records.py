@@ -1,0 +1,138 @@
+"""Read the files ``chNN.toml`` beside this one. docs/printed-numbers.md gives their format."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rbc.errors import ParameterError, listed, unknown
+from rbc.solvers.arrays import Array
+
+
+class Cell(NamedTuple):
+    """A number as printed and, if that is wrong, as it should be."""
+
+    text: str
+    corrected: str = ""
+
+
+class Erratum(NamedTuple):
+    """A slip in a formula or a statement, as against a number."""
+
+    chapter: int
+    place: str
+    printed: str
+    correct: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """A table, a matrix or a group of numbers from one `place` in the book.
+
+    `cause` says why the corrected cells differ, and `reproduced` that a test gets the printed values by making
+    that slip. For a simulated table, `monte_carlo` states the sampling error allowed.
+    """
+
+    key: str
+    chapter: int
+    place: str
+    title: str
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[tuple[Cell | None, ...], ...]
+    slack: float = 1
+    cause: str = ""
+    reproduced: bool = False
+    monte_carlo: str = ""
+
+    @property
+    def values(self) -> pd.DataFrame:
+        """The printed numbers, with NaN where the book has none."""
+        numbers = [[float(cell.text) if cell else np.nan for cell in row] for row in self.cells]
+        return pd.DataFrame(numbers, list(self.rows), list(self.columns))
+
+    @property
+    def size(self) -> int:
+        """How many numbers are printed."""
+        return sum(cell is not None for row in self.cells for cell in row)
+
+    @property
+    def disagreements(self) -> list[tuple[str, str, str, str]]:
+        """The row, the column, the printed and the corrected text of each number that is off."""
+        return [
+            (row, column, *cell)
+            for row, cells in zip(self.rows, self.cells, strict=True)
+            for column, cell in zip(self.columns, cells, strict=True)
+            if cell and cell.corrected
+        ]
+
+    @property
+    def decimals(self) -> Array:
+        """The decimals of each cell. A blank or a whole number has the most in its row, or else in the record."""
+        own = np.array([[len(cell.text.partition(".")[2]) if cell else 0 for cell in row] for row in self.cells])
+        longest = own.max(axis=1, keepdims=True)
+        return np.where(own > 0, own, np.where(longest > 0, longest, own.max()))
+
+    def align(self, computed: pd.DataFrame | pd.Series | ArrayLike) -> Array:
+        """Arrange computed values like the record's: by label if they have labels, and otherwise in order."""
+        shape = (len(self.rows), len(self.columns))
+        if isinstance(computed, dict):
+            computed = pd.Series(computed)
+        try:
+            if isinstance(computed, pd.DataFrame):
+                computed = computed.loc[list(self.rows), list(self.columns)]
+            elif isinstance(computed, pd.Series):
+                computed = computed.loc[list(self.columns if shape[0] == 1 else self.rows)]
+            values = np.asarray(computed, float)
+            if values.shape == shape or (1 in shape and values.size == max(shape)):
+                return values.reshape(shape)
+        except KeyError:
+            pass
+        raise ParameterError(f"{self.key} has the rows {listed(self.rows)} and the columns {listed(self.columns)}.")
+
+
+def records() -> list[Record]:
+    """Return every record, in the book's order."""
+    return [
+        _record(key, chapter, entry) for chapter, file in _files() for key, entry in file.items() if key != "erratum"
+    ]
+
+
+def record(key: str) -> Record:
+    """Return one record.
+
+    Examples
+    --------
+    >>> import rbc
+    >>> print(rbc.printed.record("table_6_2").values)
+                     Y     C      H       I
+    % of output  100.0  73.3  94.32  488.64
+    """
+    for chapter, file in _files():
+        if key in file and key != "erratum":
+            return _record(key, chapter, file[key])
+    raise ParameterError(unknown("printed record", key, (other.key for other in records())))
+
+
+def errata() -> list[Erratum]:
+    """Return the slips in formulas and statements, in the book's order."""
+    return [Erratum(chapter, **entry) for chapter, file in _files() for entry in file.get("erratum", [])]
+
+
+@cache
+def _files() -> list[tuple[int, dict[str, Any]]]:
+    paths = sorted((path for path in files("rbc.printed").iterdir() if path.name.endswith(".toml")), key=str)
+    return [(int(path.name[2:4]), tomllib.loads(path.read_text(encoding="utf-8"))) for path in paths]
+
+
+def _record(key: str, chapter: int, entry: dict[str, Any]) -> Record:
+    lines = (line.split() for line in entry["values"].strip().splitlines())
+    cells = tuple(tuple(None if word == "-" else Cell(*word.split("->")) for word in line) for line in lines)
+    labels: dict[str, Any] = {"rows": tuple(entry.get("rows", [""])), "columns": tuple(entry["columns"])}
+    rest = {name: value for name, value in entry.items() if name not in ("values", *labels)}
+    return Record(key, chapter, cells=cells, **labels, **rest)

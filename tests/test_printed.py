@@ -1,0 +1,59 @@
+"""Every printed number against the computed one. See docs/printed-numbers.md."""
+
+from importlib import import_module
+
+import numpy as np
+import pytest
+from computed import Simulated
+
+import rbc
+
+RECORDS = rbc.printed.records()
+
+
+def each(records):
+    return pytest.mark.parametrize("record", records, ids=lambda record: f"ch{record.chapter:02}-{record.key}")
+
+
+def outcomes(record, suffix=""):
+    """Yield each cell with its place, its computed value, and a test of whether a text agrees with that value."""
+    result = getattr(import_module(f"computed.ch{record.chapter:02}"), record.key + suffix)()
+    assert isinstance(result, Simulated) == bool(record.monte_carlo)
+    values = record.align(result.value if record.monte_carlo else result)
+    margins = record.align(result.margin) if record.monte_carlo else np.zeros(values.shape)
+    for i, row in enumerate(record.cells):
+        decimals = record.decimals[i]
+        for j, cell in enumerate(row):
+            if cell:
+                units = record.slack if decimals[j] >= min(4, decimals.max()) else 0.5
+                allowed = units * 10.0 ** -decimals[j] + margins[i, j] + 1e-12
+
+                def agrees(text, value=values[i, j], allowed=allowed):
+                    return abs(float(text) - value) <= allowed
+
+                yield cell, f"[{record.rows[i]}, {record.columns[j]}]: {cell.text}, computed {values[i, j]:.7g}", agrees
+
+
+@each(RECORDS)
+def test_printed_numbers_agree_or_are_recorded_as_discrepancies(record):
+    faults = [
+        place + (f", recorded as {cell.corrected}" if cell.corrected else "")
+        for cell, place, agrees in outcomes(record)
+        if not agrees(cell.corrected or cell.text) or (cell.corrected and agrees(cell.text))
+    ]
+    assert not faults, "\n".join(faults)
+
+
+@each([record for record in RECORDS if record.reproduced])
+def test_making_the_slip_gives_the_printed_numbers(record):
+    faults = [place for cell, place, agrees in outcomes(record, "_as_printed") if not agrees(cell.text)]
+    assert not faults, "\n".join(faults)
+
+
+@each(RECORDS)
+def test_record_is_well_formed(record):
+    assert [len(row) for row in record.cells] == [len(record.columns)] * len(record.rows)
+    assert bool(record.cause) == bool(record.disagreements)
+    assert record.cause or not record.reproduced
+    assert record.slack <= 2
+    assert [other.key for other in RECORDS].count(record.key) == 1
