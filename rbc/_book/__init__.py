@@ -1,0 +1,1 @@
+"""Machinery of the book itself: copying it, refreshing its notebooks and building its site."""

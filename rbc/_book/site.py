@@ -1,0 +1,54 @@
+"""A Sphinx extension: precomputed explorers, alternative text on figures, and folded solutions."""
+
+import os
+from html import escape
+from typing import Any
+
+from docutils import nodes
+
+from rbc.display.explorer import STATIC
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Register with Sphinx. The notebooks' kernels inherit the environment."""
+    os.environ[STATIC] = "1"
+    app.connect("doctree-read", _describe_figures)
+    app.connect("doctree-read", _unwrap_tagged_maths)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("doctree-resolved", _fold_solutions)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _describe_figures(_app: Any, doctree: nodes.document) -> None:
+    """Take an image's alternative text from the first line of the plain text that came with it."""
+    for bundle in doctree.findall(nodes.container):
+        if bundle.get("nb_element") == "mime_bundle":
+            forms = {form["mime_type"]: form for form in bundle.children if isinstance(form, nodes.Element)}
+            if "image/png" in forms and "text/plain" in forms:
+                for image in forms["image/png"].findall(nodes.image):
+                    image["alt"] = forms["text/plain"].astext().partition("\n")[0]
+
+
+def _unwrap_tagged_maths(_app: Any, doctree: nodes.document) -> None:
+    """Sphinx puts a formula of several lines in a split environment, where MathJax refuses an equation number."""
+    for block in doctree.findall(nodes.math_block):
+        if r"\tag" in block.astext() and not block.get("nowrap"):
+            block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
+            block["nowrap"] = True
+
+
+def _drop_thebe(_app: Any, _page: str, _template: str, context: dict[str, Any], _doctree: Any) -> None:
+    """Jupyter Book adds the scripts of a remote kernel twice, which is an error in the browser. We use none."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes.get('body')}".lower()]
+
+
+def _fold_solutions(_app: Any, doctree: nodes.document, _name: str) -> None:
+    """Fold each section headed "Solution to ...", which JupyterLab shows as a collapsed heading."""
+    for section in doctree.findall(nodes.section):
+        title = section[0].astext()
+        if title.startswith("Solution to "):
+            opening = f'<details class="rbc-solution"><summary>{escape(title)}</summary>'
+            section[0]["classes"].append("visually-hidden")
+            section.insert(1, nodes.raw("", opening, format="html"))
+            section.append(nodes.raw("", "</details>", format="html"))
