@@ -1,0 +1,88 @@
+"""Chapter 11: a cash-in-advance economy in which only some families choose their wage each quarter.
+
+Besides the usual variables, this economy has
+
+- ``mu``, the utility of one more unit of real income, which can be consumed only next quarter;
+- ``Wstar``, the nominal wage chosen today, and ``hstar``, the hours of a family that chooses it;
+- ``W_d``, the desired wage: the markup times what it takes to compensate that family for its last hour.
+"""
+
+from rbc.errors import ParameterError, unknown
+from rbc.model import Model
+from rbc.models import blocks, money
+from rbc.models.ch10_staggered_prices import MONEY_WITHOUT_TREND
+
+__all__ = ["staggered_wages"]
+
+# With utility ln(1 - h) the sums that define the reset wage have no exact recursion, so both rules are first-order.
+RESET_WAGE = {
+    "book": "log(Wstar/W_d) = beta*rho_w/(1 - beta*rho_w)*log(Wstar(+1)/Wstar)",
+    "cohort": "log(Wstar/W_d) = beta*rho_w/(1 - beta*rho_w)"
+    "*(1 + psi_w*steady_state(H)/(1 - steady_state(H)))*log(Wstar(+1)/Wstar)",
+}
+
+
+@blocks.economy
+def staggered_wages(
+    *,
+    beta: float = 0.99,
+    delta: float = 0.025,
+    theta: float = 0.36,
+    gamma: float = 0.95,
+    A: float = 1.72,
+    pi: float = 0.48,
+    rho_w: float = 0.7,
+    psi_w: float = 21.0,
+    reset: str = "book",
+) -> Model:
+    """Staggered wages (chapter 11): each quarter a share `rho_w` of families must keep their old nominal wage.
+
+    `psi_w` is the elasticity of substitution between their kinds of labour. Money has no trend.
+
+    With ``reset="book"`` wages follow the printed equation 11.1, in which a family expects to work the hours of those
+    who reset later. With ``reset="cohort"`` it expects the hours that its own wage will bring, as section 11.1.1
+    requires, and wages adjust faster.
+
+    Examples
+    --------
+    >>> import rbc
+    >>> for reset in ("book", "cohort"):
+    ...     print(reset, rbc.models.staggered_wages(reset=reset).solve().P.loc["W", "W"].round(4))
+    book 0.9242
+    cohort 0.8633
+    """
+    if not isinstance(reset, str) or reset not in RESET_WAGE:
+        raise ParameterError(unknown("reset rule", reset, RESET_WAGE))
+    return Model(
+        equations={
+            "euler": "mu = beta*mu(+1)*(r(+1) + 1 - delta)",
+            "value of income": "mu = beta*P/(P(+1)*C(+1))",
+            **money.CASH,
+            **blocks.RESOURCES,
+            **blocks.INVESTMENT,
+            **blocks.FIRM,
+            "real wage": "w = W/P",
+            "labour demand": "hstar = H*(W/Wstar)^psi_w",
+            "desired wage": "W_d/P = psi_w/(psi_w - 1)*A/(mu*(1 - hstar))",
+            "reset wage": RESET_WAGE[reset],
+            "wage level": "1 = rho_w*(W(-1)/W)^(1 - psi_w) + (1 - rho_w)*(Wstar/W)^(1 - psi_w)",
+            **MONEY_WITHOUT_TREND,
+            **blocks.TECHNOLOGY,
+        },
+        parameters=dict(beta=beta, delta=delta, theta=theta, gamma=gamma, A=A, pi=pi, rho_w=rho_w, psi_w=psi_w),
+        shocks={"technology": 0.00178, "money": 0.00333},
+        predetermined=["K"],
+        steady_state=_steady_state,
+        bounds=blocks.BOUNDS | {"A": "(0, inf)", "pi": money.BOUNDS["pi"], "rho_w": "[0, 1)", "psi_w": "(1, inf)"},
+        states=["K", "M", "P", "W"],
+        order=["r", "C", "Y", "H", "w", "I", "inflation"],
+    )
+
+
+def _steady_state(beta: float, delta: float, theta: float, A: float, psi_w: float) -> dict[str, float]:
+    unit = blocks.per_hour(beta, delta, theta)
+    markup = psi_w / (psi_w - 1)
+    real = blocks.at_hours(unit, 1 / (1 + markup * A * unit["C"] / (beta * unit["w"])))
+    P = 1 / real["C"]
+    wages = dict.fromkeys(["W", "Wstar", "W_d"], real["w"] * P)
+    return real | wages | {"hstar": real["H"], "mu": beta / real["C"], "M": 1.0, "P": P, "g": 1.0, "inflation": 1.0}
