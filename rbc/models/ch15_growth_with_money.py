@@ -1,0 +1,130 @@
+"""Chapter 15: population, technology and money all grow."""
+
+from math import exp, log
+
+import numpy as np
+
+from rbc.checks import number
+from rbc.errors import ParameterError
+from rbc.model import Model
+from rbc.models import blocks
+
+__all__ = ["growth_with_money"]
+
+BOUNDS = {
+    "alpha": "(0, 1)",
+    "delta": "[0, 1]",
+    "beta": "(0, 1)",
+    "gamma": "(0, inf)",
+    "a": "(-1, 1)",
+    "n": "(-1, 1)",
+    "mu": "(-1, 1)",
+    "B": "(-inf, 0)",
+    "J": "(0, inf)",
+    "rho_z": "(-1, 1]",
+    "rho_g": "(-1, 1)",
+}
+
+
+@blocks.economy
+def growth_with_money(
+    *,
+    alpha: float = 0.36,
+    delta: float = 0.025,
+    beta: float = 0.99,
+    gamma: float = 1.0,
+    a: float = 0.004,
+    n: float = 0.0025,
+    mu: float = 0.0125,
+    D: float = 1.72,
+    h0: float = 0.583,
+    J: float = 0.01,
+    rho_z: float = 0.95,
+    rho_g: float = 0.48,
+) -> Model:
+    """A growing economy with indivisible labour and money in the utility function, divided by its trends.
+
+    Technology, population and money grow at the rates ``a``, ``n`` and ``mu`` a quarter. Capital's share is ``alpha``
+    and ``gamma`` is the curvature of utility. ``lambda`` multiplies hours, and ``p`` is prices over money.
+
+    The weight on leisure ``D`` and the shift ``h0`` enter only through the utility of an hour's work,
+    ``B = D ((1 - h0)^(1 - gamma) - 1) / ((1 - gamma) h0)``. The model has the parameter ``B`` in their place, so
+    `Model.replace` holds ``B`` fixed when it changes ``gamma``.
+
+    Examples
+    --------
+    >>> import rbc
+    >>> rbc.models.growth_with_money(gamma=2).steady_state[["K", "H"]].round(4).tolist()
+    [8.0779, 0.2943]
+    """
+    B = _utility_of_an_hour(
+        number("D", D, "(0, inf)"), number("h0", h0, "(0, 1)"), number("gamma", gamma, BOUNDS["gamma"])
+    )
+    model = Model(
+        equations={
+            "euler": "1 = beta*(C/(exp(a)*C(+1)))^gamma*(r(+1) + 1 - delta)",
+            "labour": "-B*C^gamma = w",
+            "resources": "Y = C + I",
+            "investment": "I = exp(a + n)*K(+1) - (1 - delta)*K",
+            "production": "Y = K^alpha*(lambda*H)^(1 - alpha)",
+            "rental": "r = alpha*Y/K",
+            "wage": "w = (1 - alpha)*Y/H",
+            "money demand": "C^(-gamma) = beta*exp(-gamma*a)*(C(+1)^(-gamma) + J*p(+1)^gamma)/inflation(+1)",
+            "inflation": "inflation = g*exp(-a - n)*p/p(-1)",
+            "money stock": "M = g*exp(-mu)*M(-1)",
+            "prices": "P = p*M",
+            "technology": "log(lambda) = rho_z*log(lambda(-1)) + technology",
+            "money growth": "log(g) - mu = rho_g*(log(g(-1)) - mu) + money",
+        },
+        parameters={"alpha": alpha, "delta": delta, "beta": beta, "gamma": gamma, "a": a, "n": n, "mu": mu}
+        | {"B": B, "J": J, "rho_z": rho_z, "rho_g": rho_g},
+        shocks={"technology": 0.005, "money": 0.009},
+        predetermined=["K"],
+        steady_state=_steady_state,
+        bounds=BOUNDS,
+        states=["K", "M", "p"],
+        order=["Y", "C", "H", "r", "w", "I", "P", "inflation"],
+    )
+    hours = model.steady_state["H"]
+    if hours > h0:
+        raise ParameterError(
+            f"With D = {D:g}, hours per person would be {hours:.4g}, more than the shift h0 = {h0:g}. The chance of "
+            "working cannot exceed one: raise D or h0."
+        )
+    return model
+
+
+def _utility_of_an_hour(D: float, h0: float, gamma: float) -> float:
+    if gamma == 1:
+        return D * log(1 - h0) / h0
+    with np.errstate(over="ignore"):
+        return float(D * np.expm1((1 - gamma) * log(1 - h0)) / ((1 - gamma) * h0))
+
+
+def _steady_state(
+    alpha: float, delta: float, beta: float, gamma: float, a: float, n: float, mu: float, B: float, J: float
+) -> dict[str, float]:
+    discount = beta * exp(n + (1 - gamma) * a)
+    if discount >= 1:
+        raise ParameterError(
+            f"Utility is unbounded: beta*exp(n + (1 - gamma)*a) = {discount:.6g}, and must be below one. Lower beta "
+            "or n, or bring gamma nearer to one. Growth rates are per quarter: n = 0.0025 means 1% a year."
+        )
+    if exp(mu) <= discount:
+        raise ParameterError(
+            f"mu = {mu:g} must be above {log(discount):.6g}. With less money growth the nominal interest rate would "
+            "not be positive, and households would want money without limit."
+        )
+    r = exp(gamma * a) / beta - (1 - delta)
+    if r <= 0:
+        raise ParameterError(
+            f"With a = {a:g}, technology shrinks so fast that households would save at any return. Raise a or delta."
+        )
+    capital = (alpha / r) ** (1 / (1 - alpha))  # this and the next two are per hour
+    output, investment = capital**alpha, (exp(a + n) - 1 + delta) * capital
+    w = (1 - alpha) * output
+    C = (-w / B) ** (1 / gamma)
+    H = C / (output - investment)
+    p = ((exp(mu) / discount - 1) / J) ** (1 / gamma) / C
+    real = {"K": capital * H, "Y": output * H, "C": C, "H": H, "I": investment * H, "r": r, "w": w, "lambda": 1.0}
+    return {**real, "M": 1.0, "P": p, "p": p, "g": exp(mu), "inflation": exp(mu - a - n)}
