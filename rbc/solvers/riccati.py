@@ -1,0 +1,167 @@
+"""Linear-quadratic dynamic programming (chapter 7): Kydland and Prescott's matrix, and the Riccati equation."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_discrete_are
+
+from rbc.checks import MAX_SIMULATED_VALUES, count, number
+from rbc.errors import NoStableSolutionError, ParameterError
+from rbc.solvers.arrays import Array, matrix, solve_or_none, square
+
+__all__ = ["LinearQuadratic", "quadratic_form"]
+
+MAX_STEPS = 100_000
+TOLERANCE = 1e-8  # in the Riccati equation, relative to its largest term
+
+NO_STABLE_RULE = (
+    "No stable rule solves the Riccati equation. Either a state that the controls cannot steer grows by a factor of "
+    "1/sqrt(beta) or more each period, or the objective has no single maximum. Check A and B, and that M is a "
+    "payoff, concave in the states and the controls."
+)
+
+
+class Optimum(NamedTuple):
+    """The value ``x'P x + c``, the rule ``y = F x``, and the law of motion ``x(t+1) = Psi x(t) + C e(t+1)``."""
+
+    P: Array
+    F: Array
+    c: float
+    Psi: Array
+
+
+def quadratic_form(point: ArrayLike, value: float, gradient: ArrayLike, hessian: ArrayLike) -> Array:
+    """Return the symmetric ``M`` for which ``z'M z``, with ``z = (1, v)``, is a second-order expansion in ``v``.
+
+    The function that is expanded has the given `value`, `gradient` and `hessian` at ``v = point``.
+
+    Examples
+    --------
+    >>> from rbc.solvers import quadratic_form
+    >>> quadratic_form(point=1, value=0, gradient=1, hessian=-1)  # ln v is about -1.5 + 2v - 0.5v²
+    array([[-1.5,  1. ],
+           [ 1. , -0.5]])
+    """
+    centre = matrix("point", point, columns=1)
+    n = len(centre)
+    half_slope = matrix("gradient", gradient, n, 1) / 2
+    curvature = _symmetric(matrix("hessian", hessian, n, n)) / 2
+    about_point = np.block([[number("value", value), half_slope.T], [half_slope, curvature]])
+    to_deviations = np.eye(n + 1)
+    to_deviations[1:, :1] = -centre
+    return _symmetric(to_deviations.T @ about_point @ to_deviations)
+
+
+class LinearQuadratic:
+    """Maximise ``E sum beta^t z'M z``, where ``z = (x, y)`` and ``x(t+1) = A x(t) + B y(t) + C e(t+1)``.
+
+    Parameters
+    ----------
+    M
+        The payoff ``[[R, W'], [W, Q]]``, with the states ``x`` before the controls ``y``. Only its symmetric part
+        matters. For constant and linear terms, let one state be always 1. To minimise a loss, change its sign.
+    A, B
+        How the states and the controls move the next states.
+    beta
+        The discount factor.
+    C
+        The effect of each innovation ``e`` on the states. Innovations are independent with variance one, so the
+        standard deviations belong in `C`. The default is no shocks.
+
+    Examples
+    --------
+    >>> from rbc.solvers import LinearQuadratic
+    >>> problem = LinearQuadratic(M=[[-1, 0], [0, -1]], A=1, B=1, beta=0.9)  # steer x to zero, at a cost
+    >>> problem.iterates(2).round(4).ravel()
+    array([ 0.    , -1.    , -1.4737])
+    >>> problem.solve().F.round(4)
+    array([[-0.5884]])
+    """
+
+    def __init__(self, M: ArrayLike, A: ArrayLike, B: ArrayLike, beta: float, C: ArrayLike | None = None) -> None:
+        self._A = square("A", A)
+        n = len(self._A)
+        self._B = matrix("B", B, n)
+        self._C = np.zeros((n, 1)) if C is None else matrix("C", C, n)
+        self._beta = number("beta", beta, "(0, 1)")
+        payoff, m = _symmetric(square("M", M)), self._B.shape[1]
+        if not m:
+            raise ParameterError("B has no columns. Give it one for each control.")
+        if len(payoff) != n + m:
+            raise ParameterError(
+                f"M has {len(payoff)} rows, but A and B call for {n + m}: {n} for the states, then {m} for the "
+                "controls. If M has a row for the constant 1, count that constant as a state in A and B."
+            )
+        self._R, self._W, self._Q = payoff[:n, :n], payoff[n:, :n], payoff[n:, n:]
+
+    def policy(self, P: ArrayLike) -> Array:
+        """Return the rule ``F`` that meets the first-order conditions when tomorrow's value is ``x'P x``."""
+        return self._step(self._value("P", P))[1]
+
+    def iterates(self, steps: int, start: ArrayLike = 0) -> Array:
+        """Return `start` and the next `steps` matrices of the Riccati iteration (equation 7.5), on the first axis.
+
+        From the default start, entry k is the value of the problem with k periods left and no shocks.
+        """
+        most = min(MAX_STEPS, MAX_SIMULATED_VALUES // self._A.size)
+        if count("steps", steps, least=0) > most:
+            raise ParameterError(f"steps = {steps:,} is over the limit of {most:,}. solve() gives the limit directly.")
+        values = [self._value("start", start)]
+        with np.errstate(over="raise"):
+            try:
+                for _ in range(steps):
+                    values.append(self._step(values[-1])[0])
+            except FloatingPointError:
+                raise NoStableSolutionError(f"The iterates grow without bound. {NO_STABLE_RULE}") from None
+        return np.array(values)
+
+    def solve(self) -> Optimum:
+        """Return the best of the rules under which ``beta^t x'x`` goes to zero, with no iteration.
+
+        The result has the value matrix ``P``, the rule ``F``, the constant ``c`` that shocks add to the value, and
+        the transition matrix ``Psi = A + B F``.
+        """
+        root = np.sqrt(self._beta)  # rescaling x(t) and y(t) by root^t removes the discounting
+        scale = max(np.abs(block).max() for block in (self._R, self._Q, self._W)) or 1.0
+        R, Q, W = self._R / scale, self._Q / scale, self._W / scale
+        try:
+            P = -scale * solve_discrete_are(root * self._A, root * self._B, -R, -Q, s=-W.T)  # scipy minimises
+        except (np.linalg.LinAlgError, ValueError):
+            raise NoStableSolutionError(NO_STABLE_RULE) from None
+        again, F = self._step(P)
+        Psi = self._A + self._B @ F
+        solved = np.abs(again - P).max() <= TOLERANCE * max(scale, np.abs(P).max())
+        if not solved or root * np.abs(np.linalg.eigvals(Psi)).max() >= 1:
+            raise NoStableSolutionError(NO_STABLE_RULE)
+        if np.linalg.eigvalsh(self._curvature(P)).max() >= 0:
+            raise ParameterError(
+                "The first-order conditions do not give a maximum, as Q + beta B'PB is not negative definite. "
+                "M must be a concave payoff: if it is a loss, pass -M."
+            )
+        c = self._beta / (1 - self._beta) * float(np.trace(self._C.T @ P @ self._C))
+        return Optimum(P, F, c, Psi)
+
+    def _value(self, name: str, P: ArrayLike) -> Array:
+        return _symmetric(matrix(name, P, *self._A.shape))
+
+    def _curvature(self, P: Array) -> Array:
+        return self._Q + self._beta * self._B.T @ P @ self._B
+
+    def _step(self, P: Array) -> tuple[Array, Array]:
+        """Return today's value and rule, given tomorrow's value."""
+        cross = self._W + self._beta * self._B.T @ P @ self._A
+        F = solve_or_none(self._curvature(P), -cross)
+        if F is None:
+            raise ParameterError(
+                "The first-order conditions do not determine the controls, as Q + beta B'PB is singular. Remove any "
+                "control that changes neither the payoff nor the states; if iterating, try a start such as -I."
+            )
+        return _symmetric(self._R + self._beta * self._A.T @ P @ self._A + cross.T @ F), F
+
+    def __repr__(self) -> str:
+        return "Linear-quadratic problem (states: {}, controls: {})".format(*self._B.shape)
+
+
+def _symmetric(array: Array) -> Array:
+    return (array + array.T) / 2
