@@ -17,6 +17,9 @@ EULER = {"euler": "1 = beta*w/w(+1)*(r(+1) + 1 - delta)"}
 LABOUR = {"labour": "-B/(w*P) = beta/(gbar*P(+1)*C(+1))"}
 CASH = {"cash": "P*C = M"}
 
+# A government that buys ``ghat`` times its average purchases, and pays with new money.
+SPENDING = {"spending": "log(ghat) = pi*log(ghat(-1)) + spending"}
+
 
 def require_binding_cash(beta: float, gbar: float) -> None:
     """Refuse deflation so fast that money pays more than capital."""
