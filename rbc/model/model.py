@@ -10,6 +10,7 @@ import pandas as pd
 from rbc.checks import number
 from rbc.errors import EquationError, ModelError, ParameterError, SteadyStateError, unknown
 from rbc.model import latex
+from rbc.model.dynare import mod_file
 from rbc.model.log_linear import LogLinear
 from rbc.model.solve import decision_rule
 from rbc.model.steady_state import Point, given, search
@@ -139,6 +140,19 @@ class Model:
         return Solution(
             rule, self._structure.layout, self._structure.declaration.states, self._shocks, self._point.values
         )
+
+    def to_dynare(self) -> str:
+        """Return the text of a .mod file that Dynare runs as it is.
+
+        A name that Dynare reserves, such as ``growth``, gains an underscore, and a comment in the file says so.
+
+        Examples
+        --------
+        >>> import rbc
+        >>> rbc.models.hansen().to_dynare().splitlines()[2:5]
+        ['var K Y C H r w I lambda;', 'predetermined_variables K;', 'varexo technology;']
+        """
+        return mod_file(self._structure, self._parameters, self._shocks, self._point.values.tolist())
 
     def replace(
         self,

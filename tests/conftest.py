@@ -1,0 +1,31 @@
+"""Fixtures for the tests that need a program from outside Python."""
+
+import os
+import shutil
+
+import pytest
+
+
+def program(what, *names):
+    """Find a program, or skip. CI sets RBC_REQUIRE_TOOLS, so that nothing is skipped there."""
+    for name in names:
+        if found := shutil.which(name):
+            return found
+    (pytest.fail if os.environ.get("RBC_REQUIRE_TOOLS") else pytest.skip)(f"{what} was not found on PATH")
+
+
+@pytest.fixture(scope="session")
+def octave():
+    """Octave, with Dynare on its path, as Debian's packages arrange."""
+    program("Dynare", "dynare-preprocessor")
+    return program("Octave", "octave-cli", "octave")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = program("Chromium", "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
