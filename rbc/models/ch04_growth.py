@@ -1,0 +1,117 @@
+"""Chapter 4: the growth model, solved globally."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rbc.checks import number
+from rbc.errors import ParameterError
+from rbc.models import blocks
+from rbc.solvers.arrays import Array
+from rbc.solvers.bellman import Bellman
+from rbc.solvers.plan import Plan
+
+__all__ = ["growth"]
+
+GRID = np.geomspace(1 / 200, 50, 120)  # in multiples of steady-state capital
+
+
+@blocks.economy
+def growth(*, beta: float = 0.98, delta: float = 0.1, theta: float = 0.36) -> "Growth":
+    """The economy of section 4.5, with utility ``ln c``, output ``k^theta`` and no shocks.
+
+    It is solved by its Bellman equation, not by linearising. So it is no `Model`, and has these members instead:
+
+    - ``steady_state`` and ``parameters``;
+    - ``solve(grid=None)``, whose result has ``policy(k)``, ``value(k)``, ``euler_errors(k)`` and
+      ``path(k, periods)``. The default grid runs from 1/200 of steady-state capital to 50 times it;
+    - ``bellman(grid=None)``, the problem as an `rbc.solvers.Bellman`.
+
+    Examples
+    --------
+    >>> import rbc
+    >>> solution = rbc.models.growth().solve()
+    >>> solution.policy([1, 5.536, 6]).round(3)
+    array([1.376, 5.536, 5.946])
+    """
+    given = {"beta": beta, "delta": delta, "theta": theta}
+    return Growth(**{name: number(name, value, blocks.BOUNDS[name]) for name, value in given.items()})
+
+
+class Growth:
+    """The result of `growth`."""
+
+    def __init__(self, beta: float, delta: float, theta: float) -> None:
+        self._beta, self._delta, self._theta = beta, delta, theta
+        if abs(np.log10(theta / (1 / beta - 1 + delta)) / (1 - theta)) > 100:
+            raise ParameterError(
+                f"With theta = {theta:g}, steady-state capital is too far from 1 to compute with. Lower theta."
+            )
+        self._bar = blocks.per_hour(beta, delta, theta)
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The value of each parameter."""
+        return MappingProxyType({"beta": self._beta, "delta": self._delta, "theta": self._theta})
+
+    @property
+    def steady_state(self) -> pd.Series:
+        """The level of each variable in the steady state."""
+        return pd.Series({name: self._bar[name] for name in ("K", "Y", "C", "H", "I", "r", "w")}, name="steady state")
+
+    def bellman(self, grid: ArrayLike | None = None) -> Bellman:
+        """Return the Bellman equation, in the state ``k`` and the control ``k_next``."""
+        return Bellman(self._utility, self._beta, {"k": self._bar["K"] * GRID if grid is None else grid})
+
+    def solve(self, grid: ArrayLike | None = None) -> "GrowthSolution":
+        """Solve the Bellman equation."""
+        return GrowthSolution(self.bellman(grid).solve(start=self._guess), self._theta, self._delta)
+
+    def _utility(self, k: Array, k_next: Array) -> Array:
+        return np.log(k**self._theta + (1 - self._delta) * k - k_next)
+
+    def _guess(self, k: Array) -> Array:
+        """Return a power function with the value function's slope and curvature at the steady state."""
+        from scipy.special import boxcox
+
+        beta, K, C = self._beta, self._bar["K"], self._bar["C"]
+        bending = beta * (1 - self._theta) * self._bar["r"]  # minus the elasticity of the gross return on capital
+        total = 1 + 1 / beta + bending * C / K  # of the linearised Euler equation's roots, whose product is 1/beta
+        stable = (total - np.sqrt(total**2 - 4 / beta)) / 2
+        return K / (beta * C) * boxcox(k / K, 1 - bending - (1 / beta - stable) * K / C)
+
+    def __repr__(self) -> str:
+        return f"growth(beta={self._beta:g}, delta={self._delta:g}, theta={self._theta:g})"
+
+
+class GrowthSolution:
+    """The growth model's value function and policy. Each method takes capital as a number or an array."""
+
+    def __init__(self, plan: Plan, theta: float, delta: float) -> None:
+        self._plan, self._theta, self._delta = plan, theta, delta
+
+    def policy(self, k: ArrayLike) -> Any:
+        """Return next period's capital."""
+        return self._plan.policy(k=k)["k_next"]
+
+    def value(self, k: ArrayLike) -> Any:
+        """Return lifetime utility."""
+        return self._plan.value(k=k)
+
+    def euler_errors(self, k: ArrayLike) -> Any:
+        """Return ``beta (c/c(+1)) (r(+1) + 1 - delta) - 1``, which an exact solution would make zero."""
+        return self._plan.euler_errors(k=k)["k"]
+
+    def path(self, k: float, periods: int = 50) -> pd.DataFrame:
+        """Return output, consumption, investment and start-of-period capital, in levels, from one value of `k`."""
+        capital = self._plan.simulate(periods, k=k)
+        K = capital["k"]
+        Y, I = K**self._theta, capital["k_next"] - (1 - self._delta) * K
+        return pd.DataFrame({"K": K, "Y": Y, "C": Y - I, "I": I}).rename_axis("period")
+
+    def __repr__(self) -> str:
+        return "Value function and policy of the growth model"

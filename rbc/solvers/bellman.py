@@ -1,0 +1,189 @@
+"""Bellman equations with continuous choices and Markov shocks (sections 4.3 and 5.3)."""
+
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbc.checks import count, number, simulation_size
+from rbc.errors import ConvergenceError, ParameterError
+from rbc.solvers.arrays import Array
+from rbc.solvers.markov import MarkovChain
+from rbc.solvers.plan import Plan, require_settled
+from rbc.solvers.splines import Grid
+from rbc.solvers.stage import Bound, Formula, Function, Stage
+
+__all__ = ["Bellman"]
+
+SETBACK = 10  # a round that multiplies the error by this much has gone astray
+ROUGH_ROUNDS = 15
+COARSE = 0.01  # the error between the points, as a share of the value function's range, that earns a warning
+
+
+class Bellman:
+    """The problem ``V(x, z) = max F(x, y, z) + beta E V(G(x, y, z), z(+1))``, for a smooth and concave ``F``.
+
+    Each function takes, by name, whichever states, shocks and controls it needs, as numpy arrays.
+
+    Parameters
+    ----------
+    reward
+        The function ``F``. A choice at which it is NaN or infinite, such as the log of a negative consumption, is
+        infeasible.
+    beta
+        The discount factor.
+    states
+        A grid for each state. The value function is a spline through it, so 15 to 100 points are enough.
+    controls
+        The lower and upper bound of each control: numbers, or functions of the states and shocks.
+    transition
+        The function ``G`` for each state that has one. Any other state, say ``k``, is chosen directly, by a control
+        ``k_next`` that stays within the grid. List it in `controls` only if the economics bounds it too, with None
+        for a free end.
+    shocks
+        A `MarkovChain` for each shock. They are independent of one another.
+
+    Examples
+    --------
+    With full depreciation, the household saves a share ``beta*theta = 0.45`` of its output.
+
+    >>> import numpy as np
+    >>> from rbc.solvers import Bellman, MarkovChain
+    >>> problem = Bellman(
+    ...     reward=lambda k, A, k_next: np.log(A * k**0.5 - k_next),
+    ...     beta=0.9,
+    ...     states={"k": np.geomspace(0.02, 2, 50)},
+    ...     shocks={"A": MarkovChain([[0.9, 0.1], [0.4, 0.6]], values=[2, 1])},
+    ... )
+    >>> plan = problem.solve()
+    >>> plan.policy(k=1, A=[2, 1])["k_next"].round(6)
+    array([0.9 , 0.45])
+    >>> bool(abs(plan.euler_errors(k=1, A=2)["k"]) < 1e-6)
+    True
+    """
+
+    def __init__(
+        self,
+        reward: Function,
+        beta: float,
+        states: Mapping[str, ArrayLike],
+        *,
+        controls: Mapping[str, tuple[Bound, Bound]] | None = None,
+        transition: Mapping[str, Function] | None = None,
+        shocks: Mapping[str, MarkovChain] | None = None,
+    ) -> None:
+        parts = {"states": states, "controls": controls, "transition": transition, "shocks": shocks}
+        self._stage = Stage(reward, beta, **{name: _by_name(name, part) for name, part in parts.items()})
+
+    def iterate(self, times: int, start: float | Function = 0.0) -> dict[int, Plan]:
+        """Apply the Bellman equation again and again to a first guess, which is a number or a function.
+
+        Entry ``j`` of the result, from 1 to `times`, holds the value function ``V_j`` and the choices that attain it.
+        """
+        stage = self._stage
+        simulation_size(count("times", times) * stage.grid.points.size)
+        values, choices, plans = self._first_guess(start), stage.greedy, {}
+        for j in range(1, times + 1):
+            plans[j] = Plan(stage, values, choices, thorough=j == 1)
+            require_settled(stage, stage.grid.points, plans[j]._on_grid)
+            choices, values, _ = plans[j]._on_grid
+        return plans
+
+    def solve(self, start: float | Function = 0.0, tolerance: float = 1e-12, most_rounds: int = 50) -> Plan:
+        """Solve by policy iteration: find the best choices, value following them for ever, and repeat.
+
+        It stops when the two sides of the Bellman equation agree on the grid to a relative `tolerance`, and raises a
+        `ConvergenceError` if they do not within `most_rounds`. A `RuntimeWarning` says that a grid is too narrow for
+        the policy, or far too coarse for the value function.
+        """
+        stage, guess = self._stage, self._first_guess(start)
+        number("tolerance", tolerance, "(0, 1)")
+        count("most_rounds", most_rounds)
+        try:
+            plan = self._improve(guess, tolerance, most_rounds)
+        except ConvergenceError:
+            plan = self._improve(self._rough_values(guess), tolerance, most_rounds)
+        require_settled(stage, stage.grid.points, plan._on_grid)
+        if doubt := self._doubt(plan):
+            warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+        return plan
+
+    def _improve(self, values: Array, tolerance: float, most_rounds: int) -> Plan:
+        """Iterate on the policy, and give up if that goes astray, since it could then settle on a false solution."""
+        stage = self._stage
+        choices, least = stage.greedy, np.inf
+        for _ in range(most_rounds):
+            plan = Plan(stage, values, choices, thorough=True)
+            choices, improved, _ = plan._on_grid
+            gap = np.max(np.abs(improved - values) / (np.abs(values) + np.abs(values).mean() + stage.typical))
+            if gap <= tolerance:
+                return plan
+            if not gap < SETBACK * least:
+                break
+            values, least = self._for_ever(choices, stage.grid), min(least, gap)
+        raise ConvergenceError(
+            f"Policy iteration did not converge: the two sides of the Bellman equation differ by {gap:.1e}, and the "
+            f"tolerance is {tolerance:g}. Check that the reward is smooth and concave. Then try a start nearer to "
+            "the value function, a narrower or finer grid, or more rounds."
+        )
+
+    def _rough_values(self, values: Array) -> Array:
+        """Value policies with straight lines between the points. That is less accurate, but cannot ripple."""
+        stage = self._stage
+        choices, lines = stage.greedy, Grid(stage.grid.axes, len(stage.P), degree=1)
+        for _ in range(ROUGH_ROUNDS):
+            choices = Plan(stage, values, choices, thorough=True)._on_grid.choices
+            values = self._for_ever(choices, lines)
+        return values
+
+    def _for_ever(self, choices: Array, grid: Grid) -> Array:
+        """Return the value of always making these choices: ``V = F + beta E V`` is linear in V's coefficients."""
+        from scipy.sparse.linalg import spsolve
+
+        reward, reached = self._stage.outcome(grid.points, choices)
+        values = grid.basis @ spsolve(grid.basis - grid.weights(reached) @ self._discounting, reward)
+        if not np.isfinite(values).all():
+            raise ConvergenceError("A policy has no finite value. Keep the reward bounded over the grid.")
+        return values
+
+    @cached_property
+    def _discounting(self) -> Any:
+        from scipy.sparse import identity, kron
+
+        stage = self._stage
+        return kron(stage.beta * stage.P, identity(prod(stage.grid.shape[1:])), format="csr")
+
+    def _doubt(self, plan: Plan) -> str:
+        """Say what is wrong with the grid, if anything."""
+        stage, (choices, values, _) = self._stage, plan._on_grid
+        if where := stage.pressing(stage.grid.points, choices):
+            return f"{where} Widen the grid."
+        between = stage.grid.midpoints()
+        misfit = np.abs(plan._at(between).values - stage.grid.through(values)(between))
+        if misfit.max() > COARSE * (np.ptp(values) + stage.typical):
+            return (
+                f"The grid is too coarse near {stage.describe(between[:, misfit.argmax()])}, where the Bellman "
+                f"equation is off by {misfit.max():.2g}. Put more points there; np.geomspace crowds them near zero."
+            )
+        return ""
+
+    def _first_guess(self, start: float | Function) -> Array:
+        named = self._stage.variables(self._stage.grid.points)
+        values = Formula("start", start, list(named))(named) + np.zeros(self._stage.grid.points.shape[1])
+        if not np.isfinite(values).all():
+            raise ParameterError("start must be finite at every point of the grid.")
+        return values
+
+    def __repr__(self) -> str:
+        stage = self._stage
+        return f"Bellman equation in {', '.join([*stage.states, *stage.shocks])}, choosing {', '.join(stage.controls)}"
+
+
+def _by_name(argument: str, value: Any) -> dict[str, Any]:
+    if value is not None and not (isinstance(value, Mapping) and all(isinstance(name, str) for name in value)):
+        raise ParameterError(f"{argument} must be a dictionary whose keys are names, not {value!r:.60}.")
+    return dict(value or {})
