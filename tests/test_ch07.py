@@ -1,0 +1,106 @@
+"""The economics of chapter 7."""
+
+import numpy as np
+import pytest
+from computed import laws, printed
+from computed.ch07 import (
+    SIGMA,
+    Economy,
+    averaged,
+    divisible,
+    indivisible,
+    rounded,
+    rounded_indivisible,
+    statistics,
+)
+from numpy.testing import assert_allclose
+
+import rbc
+
+
+def calibration(seed):
+    random = np.random.default_rng(seed)
+    ranges = {"beta": (0.8, 0.998), "delta": (0.01, 1), "theta": (0.1, 0.7), "gamma": (-0.5, 1), "A": (0.5, 5)}
+    return {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+def elasticities(economy):
+    return economy.optimum.F[:, 1:] * [economy.z[1], 1] / economy.z[3:, None]
+
+
+@pytest.mark.parametrize("in_logs", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_rule_is_the_log_linear_one_and_keeps_the_steady_state(seed, in_logs):
+    p = calibration(seed)
+    model = rbc.models.hansen(**p)
+    economy = Economy(model.steady_state, in_logs=in_logs, parameters=p)
+    (P, F, _, _), z = economy.optimum, economy.z
+    assert_allclose(elasticities(economy), laws(model.solve()).loc[["K", "H"]], atol=1e-8)
+    assert_allclose(F @ z[:3], z[3:], rtol=1e-8)
+    C, H = model.steady_state[["C", "H"]]
+    assert z[:3] @ P @ z[:3] == pytest.approx((np.log(C) + p["A"] * np.log(1 - H)) / (1 - p["beta"]))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_rule_with_indivisible_labour_is_the_log_linear_one(seed):
+    p, shift = calibration(seed), 0.9
+    shared = {name: value for name, value in p.items() if name != "A"}
+    model = rbc.models.hansen_indivisible(**shared, B=p["A"] * np.log(1 - shift) / shift)
+    economy = Economy(model.steady_state, shift, parameters=p)
+    assert_allclose(elasticities(economy), laws(model.solve()).loc[["K", "H"]], atol=1e-8)
+
+
+def test_the_slope_of_the_value_is_the_marginal_utility_of_the_gross_return():
+    economy = divisible()
+    bar = economy.bar
+    assert 2 * economy.optimum.P[1] @ economy.z[:3] == pytest.approx((bar["r"] + 0.975) / bar["C"])
+
+
+def test_the_constant_of_the_value_converges_at_the_rate_beta_and_the_rule_sooner():
+    _, problem = divisible().without_technology()
+    optimum, iterates = problem.solve(), problem.iterates(301, np.eye(2))
+    errors = iterates[:, 0, 0] - optimum.P[0, 0]
+    assert errors[301] / errors[300] == pytest.approx(0.99)
+    assert errors[300] > 1 and np.abs(problem.policy(iterates[300]) - optimum.F).max() < 1e-7
+
+
+def test_risk_costs_little_in_levels_and_is_welcome_in_logs():
+    levels, logs = divisible(), Economy(divisible().bar, in_logs=True)
+    assert 100 * (1 - 0.99) * levels.optimum.c == pytest.approx(-0.0021, abs=5e-5)
+    assert logs.optimum.c > 0
+
+
+def test_the_two_methods_differ_by_the_square_of_the_shock():
+    def gap(size):
+        shocks = np.zeros((100, 1))
+        shocks[0] = size
+        irf = rbc.models.hansen().solve().irf("technology", size=size)[["Y", "C", "I", "H", "K", "lambda"]]
+        return np.abs(np.log(divisible().paths(shocks)[:, 0]) - irf.to_numpy()).max()
+
+    assert gap(0.01) < 1e-3
+    assert gap(0.01) / gap(0.001) == pytest.approx(100, rel=0.05)
+
+
+def test_a_long_simulation_has_the_exact_moments_of_chapter_6():
+    paths = divisible().paths(SIGMA * np.random.default_rng(0).standard_normal((1200, 400)))[200:]
+    exact = rbc.models.hansen().solve().moments(shocks={"technology": SIGMA})["std"]
+    assert_allclose(paths.std(axis=(0, 1))[:4], exact[["Y", "C", "I", "H"]], rtol=0.03)
+
+
+def test_the_rounded_steady_state_explains_the_last_digits():
+    half_a_digit = {"rtol": 0, "atol": 5.1e-5}
+    assert_allclose(rounded().without_technology()[0], printed("payoff_7_2"), **half_a_digit)
+    assert_allclose(rounded().optimum.F, printed("rule_7_3"), **half_a_digit)
+    assert_allclose(rounded_indivisible().optimum.F, printed("rule_7_4"), **half_a_digit)
+
+
+def test_the_printed_value_with_indivisible_labour_is_nearest_to_step_400():
+    constants = indivisible().problem.iterates(1000, np.eye(3))[:, 0, 0]
+    assert np.abs(constants - printed("value_7_4").iloc[0, 0]).argmin() == 400
+    assert constants[400] == pytest.approx(-139.53, abs=0.005)
+
+
+def test_samples_that_start_at_the_steady_state_are_too_calm_for_table_7_1():
+    value, margin = averaged(*statistics(divisible, burn_in=0))
+    capital = list(printed("table_7_1")).index("K")
+    assert value[0, capital] + margin[0, capital] < printed("table_7_1").iloc[0, capital]
