@@ -50,8 +50,12 @@ class Formula:
     def __call__(self, variables: Mapping[str, Array]) -> Any:
         if not callable(self._formula):
             return self._formula
+        arguments = {name: variables[name] for name in self._names}
         try:
-            return np.asarray(self._formula(**{name: variables[name] for name in self._names}), float)
+            result = np.asarray(self._formula(**arguments), float)
+            if result.ndim > max((argument.ndim for argument in arguments.values()), default=0):
+                raise ValueError("it returned several values for each point")
+            return result
         except (TypeError, ValueError) as error:
             raise EquationError(
                 f"{self._role} must take arrays and return one array of numbers. Use numpy's log and where in place "
