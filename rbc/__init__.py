@@ -9,6 +9,7 @@ K  0.9537
 
 from importlib import import_module
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from rbc import models, solvers
 from rbc.errors import (
@@ -22,6 +23,9 @@ from rbc.errors import (
 )
 from rbc.model import Model
 from rbc.solution import Solution, hp_filter, sample_moments
+
+if TYPE_CHECKING:
+    from rbc import data, display, printed
 
 __all__ = [
     "ConvergenceError",

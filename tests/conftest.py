@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import browsing
 import pytest
 
 
@@ -23,9 +24,5 @@ def octave():
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = program("Chromium", "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+    with browsing.chromium(program("Chromium", *browsing.BROWSERS)) as launched:
+        yield launched

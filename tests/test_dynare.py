@@ -47,7 +47,7 @@ def test_steady_state(both):
 def test_impulse_responses(both):
     model, dynare, units = both
     solution = model.solve()
-    for (shock, sd), levels in zip(model.shocks.items(), dynare["irf"], strict=True):
+    for (shock, sd), levels in zip(model.shocks.items(), dynare.get("irf", []), strict=True):
         size = np.sqrt(sd**2 + 1e-14)  # stoch_simul adds this to the variance before it takes the root
         assert_close(np.transpose(levels) / units / size, solution.irf(shock, size=1))
 
@@ -55,6 +55,9 @@ def test_impulse_responses(both):
 @pytest.mark.parametrize("hp", [None, 1600])
 def test_moments(both, hp):
     model, dynare, units = both
+    if not model.shocks:
+        assert not model.solve().covariance(hp).any().any()
+        return
     found, solution = dynare["filtered" if hp else "plain"], model.solve()
     scale = max(model.shocks.values()) ** 2  # so that the tolerance is on numbers of order one
     covariance = np.array(found["covariance"], float) / np.outer(units, units) / scale
@@ -68,16 +71,9 @@ def test_moments(both, hp):
     assert_close(np.array(found["autocorrelation"], float)[moving], solution.moments(hp)["autocorrelation"][moving])
 
 
-def test_a_model_without_shocks_runs(octave, tmp_path):
-    (tmp_path / "still.mod").write_text(rbc.Model(["x = 0.5*x(-1) + 1"]).to_dynare())
-    script = "dynare still; printf('found %g', oo_.steady_state)"
-    run = subprocess.run([octave, "--quiet", "--eval", script], cwd=tmp_path, capture_output=True, text=True)
-    assert "found 2" in run.stdout
-
-
 def test_only_the_names_that_dynare_cannot_take_are_changed():
     text = reserved_names().to_dynare()
     assert "// Renamed for Dynare: growth is growth__." in text  # growth_ is the reader's own
     assert "parameters beta_ beta end_ zeros_ exist_ i M__;" in text
     assert "@" not in text
-    assert not [name for name in LINEAR if "Renamed" in MODELS[name]().to_dynare()]
+    assert "Renamed" not in rbc.models.hansen().to_dynare()

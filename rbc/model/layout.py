@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rbc.checks import MAX_VARIABLES
-from rbc.errors import EquationError
 from rbc.model.parser import dated
 from rbc.solvers.arrays import Array
 
@@ -40,11 +38,6 @@ class Layout:
             for step in range(0, shift, 1 if shift > 0 else -1):
                 slots.setdefault((name, step), len(slots))
         self.size = size = len(slots)
-        if size > MAX_VARIABLES:
-            raise EquationError(
-                f"With a variable for each period of its leads and lags the model has {size:,} variables, and the "
-                f"limit is {MAX_VARIABLES:,}. Write long sums as recursions."
-            )
 
         def column(name: str, shift: int) -> int:
             if shift > 0:

@@ -40,6 +40,7 @@ class Structure:
         if len(declaration.equations) > MAX_VARIABLES:
             raise EquationError(f"There are {len(declaration.equations):,} equations; the limit is {MAX_VARIABLES:,}.")
         self.equations = [parse(name, text) for name, text in declaration.equations]
+        _check_size(declaration, self.equations)
         self.variables = _variables(declaration, self.equations)
         position = {name: i for i, name in enumerate((*self.variables, *declaration.shocks, *declaration.parameters))}
 
@@ -74,6 +75,20 @@ class Structure:
             arguments = np.concatenate([values, self._no_shocks, parameters])[self._arguments]
             results = np.array(self._function(*arguments), float)
         return results[: len(values)], results[len(values) :]
+
+
+def _check_size(declaration: Declaration, equations: list[Equation]) -> None:
+    """Count the copies that `Layout` will make for long leads and lags, before the slow work of differentiating."""
+    reach: Counter[tuple[str, bool]] = Counter()
+    for node in (node for _, left, right in equations for side in (left, right) for node in names_in(side)):
+        shift = node.shift - (node.text in declaration.predetermined)
+        copies = -shift if node.text in declaration.shocks else abs(shift) - 1
+        reach[node.text, shift > 0] = max(reach[node.text, shift > 0], copies)
+    if (size := len(equations) + reach.total()) > MAX_VARIABLES:
+        raise EquationError(
+            f"With a variable for each period of its leads and lags the model has {size:,} variables, and the "
+            f"limit is {MAX_VARIABLES:,}. Write long sums as recursions."
+        )
 
 
 def _variables(declaration: Declaration, equations: list[Equation]) -> tuple[str, ...]:

@@ -1,0 +1,75 @@
+"""Start a browser, and JupyterLab on this machine's loopback, for the tests and the benchmark."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge"]
+NOTEBOOK = "window.jupyterapp.shell.currentWidget"
+
+
+@contextmanager
+def chromium(path):
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@contextmanager
+def lab(browser, notebook):
+    """Serve the notebook's folder, which must be a scratch one, and yield a page that has the notebook open."""
+    home = notebook.parent / ".home"
+    folders = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    options = [
+        "--no-browser",
+        "--ip=127.0.0.1",
+        "--port=0",
+        "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        *(["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+    ]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options],
+        cwd=notebook.parent,
+        env=os.environ | dict.fromkeys(folders, str(home)),
+        stderr=subprocess.DEVNULL,
+    )
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    page.set_default_timeout(180_000)
+    try:
+        while not list(home.glob("jpserver-*-open.html")):
+            assert server.poll() is None, "JupyterLab did not start"
+            time.sleep(0.2)
+        address = json.loads(next(home.glob("jpserver-*.json")).read_text())
+        page.goto(f"{address['url']}lab/tree/{notebook.name}?token={address['token']}")
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+        )
+        yield page
+    finally:
+        page.close()
+        server.terminate()
+        server.wait(60)
+
+
+def run_all(page):
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+def scroll_to(page, text):
+    """Bring the first cell that holds `text` into view, since JupyterLab draws only the cells in view."""
+    page.evaluate(
+        f"""text => {{
+            const notebook = {NOTEBOOK}.content;
+            const index = notebook.widgets.findIndex(cell => cell.model.sharedModel.getSource().includes(text));
+            notebook.activeCellIndex = index;
+            return notebook.scrollToItem(index, 'start');
+        }}""",
+        text,
+    )
