@@ -11,31 +11,36 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+SCRIPTS = Path("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 
 
-def run(tool: str, *arguments: str | Path) -> None:
-    """Run a program of the environment from the project's root, and stop if it fails."""
-    path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+def run(tool: str, *arguments: str | Path, inside: Path = VENV) -> None:
+    """Run a program of an environment from the project's root, and stop if it fails."""
+    path = f"{inside / SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
     # The matrices are small, so more threads for linear algebra only get in each other's way.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PATH": path, "PYTHONUTF8": "1"}
-    status = subprocess.run([SCRIPTS / tool, *arguments], cwd=ROOT, env=environment).returncode
+    status = subprocess.run([inside / SCRIPTS / tool, *arguments], cwd=ROOT, env=environment).returncode
     if status:
         sys.exit(status)
 
 
+def prepare(environment: Path, requirements: str) -> None:
+    """Make an environment with this project in it, unless it was already made from the same requirements."""
+    python, stamp = environment / PYTHON, environment / "requirements.sha256"
+    wanted = hashlib.sha256((ROOT / requirements).read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Preparing {environment.relative_to(ROOT)} from {requirements}. This takes a few minutes.", flush=True)
+    if not python.exists() or subprocess.run([python, "-m", "pip", "--version"], capture_output=True).returncode:
+        venv.create(environment, with_pip=True, symlinks=os.name != "nt")
+    run("python", "-m", "pip", "install", "-q", "--requirement", requirements, "--editable", ".", inside=environment)
+    stamp.write_text(wanted)
+
+
 def setup(_arguments: list[str]) -> None:
     """Prepare .venv, and nothing else."""
-    stamp = VENV / "requirements.sha256"
-    wanted = hashlib.sha256((ROOT / "requirements.txt").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return
-    print("Preparing .venv from requirements.txt. This takes a few minutes.", flush=True)
-    if not PYTHON.exists() or subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode:
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    run("python", "-m", "pip", "install", "--quiet", "--requirement", "requirements.txt", "--editable", ".")
-    stamp.write_text(wanted)
+    prepare(VENV, "requirements.txt")
 
 
 def book(arguments: list[str]) -> None:
@@ -68,11 +73,17 @@ def lint(_arguments: list[str]) -> None:
     run("mypy")
 
 
+def bench(_arguments: list[str]) -> None:
+    """Measure speed beside Dynare, linearsolve and QuantEcon."""
+    prepare(VENV / "peers", "benchmarks/requirements.txt")
+    run("python", "-m", "benchmarks", VENV / "peers" / PYTHON)
+
+
 def main() -> None:
     """Run the task named on the command line."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"This book needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    tasks = {task.__name__: task for task in (book, test, lab, setup, refresh, lint)}
+    tasks = {task.__name__: task for task in (book, test, lab, setup, refresh, lint, bench)}
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="\n".join(f"{name:9}{task.__doc__}" for name, task in tasks.items()),

@@ -1,0 +1,69 @@
+"""Print every figure of one run. The argument is the Python of the peers' environment."""
+
+import json
+import shutil
+import subprocess
+import sys
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+import rbc
+from benchmarks import linear, waits
+from tests.browsing import BROWSERS
+
+ROUNDS = 5
+
+
+def call(python: str, module: str, function: str) -> Any:
+    """Call a function of this package in a new process."""
+    script = f"import json, benchmarks.{module} as module; print(json.dumps(module.{function}()))"
+    return json.loads(subprocess.check_output([python, "-c", script]))
+
+
+def report(what: str, seconds: float, remark: str = "") -> None:
+    print(f"{what:62}{1000 * seconds:9.2f} ms  {remark}", flush=True)
+
+
+def first_solution(economy: str) -> float:
+    start = perf_counter()
+    subprocess.run([sys.executable, "-c", f"import rbc; rbc.models.{economy}().solve()"], check=True)
+    return perf_counter() - start
+
+
+def main(peers: str) -> None:
+    runners = {"rbc": linear.ours, "linearsolve": lambda: call(peers, "linear", "linearsolve")}
+    if shutil.which("octave-cli") and shutil.which("dynare-preprocessor"):
+        runners["Dynare"] = linear.dynare
+    else:
+        print("Dynare and Octave were not found, so Dynare is left out.")
+    rounds = [{name: run() for name, run in runners.items()} for _ in range(ROUNDS)]
+    for name in runners:
+        np.testing.assert_allclose(rounds[0][name][1], rounds[0]["rbc"][1], atol=1e-8)
+        ratio = median(turn[name][0] / turn["rbc"][0] for turn in rounds)
+        report(f"Calibration to impulse response: {name}", median(turn[name][0] for turn in rounds), f"{ratio:.1f}×")
+
+    found = call(peers, "bellman", "measure")
+    for name, key in [("rbc", "rbc"), ("DiscreteDP", "quantecon"), ("DiscreteDP, solve alone", "quantecon_solve_only")]:
+        seconds, error = found[f"{key}_seconds"], found[f"{key.partition('_')[0]}_euler_error"]
+        report(f"Bellman: {name}", seconds, f"{seconds / found['rbc_seconds']:.1f}×, Euler error {error:.1e}")
+
+    firsts = {name: median(first_solution(name) for _ in range(3)) for name in rbc.models.__all__}
+    slowest = max(firsts, key=firsts.__getitem__)
+    report("First solution, with Python's start and the import", firsts[slowest], f"slowest: {slowest}")
+    seconds, memory = call(sys.executable, "waits", "large_model")
+    report("200 variables, steady state from all ones", seconds, f"{memory:.2f} GB")
+    report("Slowest refusal past a limit", waits.slowest_refusal())
+
+    sizes = {name: len(getattr(getattr(rbc.models, name)(), "variables", ())) for name in rbc.models.__all__}
+    largest = max(sizes, key=sizes.__getitem__)
+    if chromium := next(filter(None, map(shutil.which, BROWSERS)), None):
+        for where, seconds in zip(["in JupyterLab", "on the site"], waits.sliders(chromium, largest), strict=True):
+            report(f"Slider {where}", seconds, f"{largest}, {sizes[largest]} variables")
+    else:
+        print("Chromium was not found, so the sliders are left out.")
+
+
+main(sys.argv[1])
