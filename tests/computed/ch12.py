@@ -16,11 +16,11 @@ def steady_state(model):
 
 
 def by_run(gbar, technology, money):
-    """Each run's standard deviations and correlations, with axes for runs, the two statistics and `NAMES`."""
+    """Each run's standard deviations and correlations, with axes for runs, `NAMES` and the two statistics."""
     solution = rbc.models.working_capital(gbar=gbar).solve()
     runs = solution.simulate(periods=115, runs=500, seed=0, shocks={"technology": technology, "money": money})
     moments = rbc.sample_moments(runs[NAMES], by_run=True)
-    return np.stack([moments[name].unstack()[NAMES] for name in ("std", "correlation")], axis=1)
+    return np.stack([moments[name].unstack()[NAMES] for name in ("std", "correlation")], axis=2)
 
 
 def inflation_12_1():
@@ -36,12 +36,12 @@ def laws_12_1_6():
 
 
 def table_12_2():
-    return monte_carlo(np.hstack([by_run(1, 0.00268, 0.009), by_run(1, 0.00178, 0.01134)]), PRINTED_RUNS)
+    return monte_carlo(np.dstack([by_run(1, 0.00268, 0.009), by_run(1, 0.00178, 0.01134)]), PRINTED_RUNS)
 
 
 def other_shocks_12_1_6():
-    output = by_run(1, 0.00178, 0.009)[:, 0, NAMES.index("Y")]
-    prices = by_run(1, 0.00268, 0.003)[:, 1, NAMES.index("P")]
+    output = by_run(1, 0.00178, 0.009)[:, NAMES.index("Y"), 0]
+    prices = by_run(1, 0.00268, 0.003)[:, NAMES.index("P"), 1]
     return monte_carlo(np.column_stack([output, prices]), PRINTED_RUNS)
 
 
