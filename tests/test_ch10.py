@@ -1,0 +1,194 @@
+import pickle
+
+import numpy as np
+import pytest
+from computed import laws
+from numpy.testing import assert_allclose
+
+import rbc
+from rbc.models import staggered_prices, staggered_prices_indexed
+
+BOTH = [staggered_prices, staggered_prices_indexed]
+SHOCKS = ["technology", "money"]
+REAL = ["K", "r", "w", "C", "Y", "H", "I"]
+
+
+def percent(model, shock, periods=100):
+    return 100 * model.solve().irf(shock, size=0.01, periods=periods)
+
+
+def random_economy(build, seed):
+    uniform = np.random.default_rng(seed).uniform
+    parameters = {
+        "beta": uniform(0.9, 0.999),
+        "delta": uniform(0.005, 1),
+        "theta": uniform(0.1, 0.7),
+        "gamma": uniform(-0.5, 0.99),
+        "B": -uniform(0.5, 8),
+        "pi": uniform(-0.8, 0.9),
+        "rho": uniform(0.01, 0.95),
+        "psi": uniform(1.2, 60),
+    }
+    if build is staggered_prices_indexed:
+        parameters["gbar"] = uniform(parameters["beta"], 1.5)
+    return build(**parameters)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("build", BOTH)
+class TestAnyCalibration:
+    def test_prices_follow_the_phillips_curve(self, build, seed):
+        model = random_economy(build, seed)
+        beta, theta, rho = (model.parameters[name] for name in ("beta", "theta", "rho"))
+        for shock in SHOCKS:
+            path = percent(model, shock)
+            change = path["P"] - path["P"].shift(fill_value=0)
+            if build is staggered_prices_indexed:
+                change -= change.shift(fill_value=0)
+            cost = (1 - theta) * path["w"] + theta * path["r"] - path["lambda"]
+            right = beta * change.shift(-1) + (1 - rho) * (1 - beta * rho) / rho * cost
+            assert_allclose(change[:-1], right[:-1], atol=1e-7)
+            assert_allclose(path["Delta"], 0, atol=1e-8)
+
+    def test_the_familys_budget_holds_without_being_imposed(self, build, seed):
+        model = random_economy(build, seed)
+        bar, path, kept = model.steady_state, percent(model, "money"), 1 - model.parameters["delta"]
+        capital = path["K"].shift(fill_value=0)
+        pay, rent, cash = bar["w"] * bar["H"], bar["r"] * bar["K"], bar["M"] / bar["P"]
+        assert bar["K"] + cash == pytest.approx(pay + rent + bar["xi"] + kept * bar["K"])
+        uses = bar["K"] * path["K"] + cash * (path["M"] - path["P"])
+        income = pay * (path["w"] + path["H"]) + rent * (path["r"] + capital) + bar["xi"] * path["xi"]
+        assert_allclose(uses, income + kept * bar["K"] * capital, atol=1e-7 * bar["K"])
+
+    def test_the_level_of_money_is_neutral(self, build, seed):
+        rules = laws(random_economy(build, seed).solve())
+        nominal = rules.filter(items=["M", "P", "P(-1)"]).sum(axis=1)
+        assert_allclose(nominal[REAL], 0, atol=1e-7)
+        assert_allclose(nominal[["M", "P"]], 1)
+
+
+@pytest.mark.parametrize("shock", SHOCKS)
+@pytest.mark.parametrize("rho", [0, 1e-7])
+@pytest.mark.parametrize(("build", "trend"), [(staggered_prices, {}), (staggered_prices_indexed, {"gbar": 1.1})])
+def test_flexible_prices_and_no_markup_give_cash_in_advance(build, trend, rho, shock):
+    limit, known = build(rho=rho, psi=1e6, **trend), rbc.models.cash_in_advance(**trend)
+    names = [*REAL, "P", "M"]
+    assert_allclose(limit.steady_state[names], known.steady_state[names], rtol=1e-4)
+    assert_allclose(percent(limit, shock)[names], percent(known, shock)[names], atol=1e-4)
+
+
+@pytest.mark.parametrize("shock", SHOCKS)
+def test_the_books_discounting_of_nominal_profits_gives_the_same_solution(shock):
+    model = staggered_prices()
+    bar = model.steady_state
+    undiscounted = model.replace(
+        equations={
+            "costs": "Gamma = P*mc*Y + beta*rho*chi(+1)^psi*Gamma(+1)",
+            "sales": "Phi = P*Y + beta*rho*chi(+1)^(psi - 1)*Phi(+1)",
+        },
+        steady_state={**bar, **bar[["Gamma", "Phi"]] * bar["P"] * bar["w"]},
+    )
+    assert_allclose(percent(undiscounted, shock)[REAL], percent(model, shock)[REAL], atol=1e-8)
+
+
+def test_trend_inflation_with_indexation_scales_quantities_and_leaves_the_dynamics():
+    calm, inflating = staggered_prices_indexed(), staggered_prices_indexed(gbar=1.19)
+    quantities = ["Y", "C", "H", "K", "xi"]
+    assert_allclose(1.19 * inflating.steady_state[quantities], calm.steady_state[quantities])
+    assert_allclose(laws(inflating.solve()), laws(calm.solve()), atol=1e-8)
+
+
+@pytest.mark.parametrize("build", BOTH)
+def test_economy_survives_pickling(build):
+    copy = pickle.loads(pickle.dumps(build())).replace(parameters={"psi": 6})
+    assert_allclose(copy.steady_state, build(psi=6).steady_state)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"rho": 1}, r"rho = 1 is out of range: it must lie in \[0, 1\)"),
+        ({"rho": 75}, "If that is a percentage, write 0.75"),
+        ({"psi": 1}, "psi = 1 is out of range"),
+        ({"B": 2.5805}, "B = 2.5805 is out of range"),
+        ({"pi": 1}, "pi = 1 is out of range"),
+        ({"rho": float("nan")}, "rho is nan"),
+        ({"rho_w": 0.7}, "no parameter 'rho_w'. Did you mean 'rho'"),
+    ],
+)
+@pytest.mark.parametrize("build", BOTH)
+def test_invalid_calibration_is_refused_by_name(build, keywords, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        build(**keywords)
+
+
+def test_only_the_indexed_economy_takes_a_trend_and_it_must_leave_cash_binding():
+    with pytest.raises(rbc.ParameterError, match="no parameter 'gbar'"):
+        staggered_prices(gbar=1.02)
+    with pytest.raises(rbc.ParameterError, match="gbar = 0.98 is below beta"):
+        staggered_prices_indexed(gbar=0.98)
+
+
+def test_figures_10_1_to_10_3_technology_first_lowers_output():
+    path = percent(staggered_prices(), "technology")
+    assert_allclose(path.loc[0, ["Y", "H", "K"]], [-2.20, -5.00, -0.26], atol=0.005)
+    assert (path.loc[1, ["Y", "H", "r"]] > 1).all()
+    assert path.loc[1, "K"] < 0 < path.loc[2, "K"]
+    assert_allclose(path["w"], path["C"], atol=1e-9)
+
+
+def test_figures_10_4_to_10_6_money_gives_a_spike_and_prices_catch_up_slowly():
+    low, middle, high = (percent(staggered_prices(rho=rho), "money", 400) for rho in (0.3, 0.5, 0.75))
+    assert_allclose(high.loc[0, ["Y", "I"]], [11.5, 48.6], atol=0.05)
+    assert high.loc[1, "Y"] < high.loc[0, "Y"] / 7
+    assert (middle.loc[0, ["Y", "I", "H", "r"]] < high.loc[0, ["Y", "I", "H", "r"]] / 3).all()
+    assert low.loc[0, "P"] > middle.loc[0, "P"] > 1 > high.loc[0, "P"]
+    assert high.loc[80, "C"] < 0.01 < high.loc[70, "C"]
+    assert_allclose(high.loc[399, ["M", "P"]], 1 / (1 - 0.48))
+
+
+def test_figures_10_7_to_10_9_indexation_deepens_the_slump_and_then_nears_flexible_prices():
+    economies = (staggered_prices(), staggered_prices_indexed(), staggered_prices(rho=0))
+    kept, indexed, flexible = (percent(model, "technology") for model in economies)
+    assert_allclose(indexed.loc[0, ["Y", "K"]], [-3.50, -0.39], atol=0.005)
+    assert indexed.loc[1, "Y"] > flexible.loc[1, "Y"]
+    for name in ("K", "C"):
+        assert indexed.loc[2:40, name].between(kept.loc[2:40, name], flexible.loc[2:40, name]).all()
+
+
+def test_figures_10_10_to_10_12_indexation_raises_the_spike_and_reverses_it():
+    kept, indexed = (percent(build(), "money") for build in BOTH)
+    names = ["Y", "C", "H", "r", "w", "K"]
+    assert (indexed.loc[0, names] > kept.loc[0, names]).all()
+    assert (indexed.loc[2, names] < kept.loc[2, names]).all()
+    assert indexed.loc[1, "Y"] == pytest.approx(-1.37, abs=0.005)
+    assert (indexed["P"] > kept["P"]).idxmax() == 2
+
+
+def test_what_the_stickiness_explorer_suggests():
+    def impact(rho):
+        return percent(staggered_prices(rho=rho), "technology").loc[0]
+
+    assert impact(0.4)["H"] > 0 > impact(0.5)["H"]
+    assert impact(0.5)["Y"] > 0 > impact(0.6)["Y"]
+    flexible = percent(staggered_prices(rho=0), "money")
+    assert_allclose(flexible["mc"], 0, atol=1e-9)
+    assert -0.1 < flexible.loc[0, "Y"] < 0
+    usual, lasting = (percent(staggered_prices(pi=pi), "money")["Y"] for pi in (0.48, 0.8))
+    assert (lasting[1:16] > usual[1:16]).all()
+    assert lasting[0] > 3 * lasting[1]
+
+
+def test_a_cost_of_changing_capital_tames_the_spike():
+    model = staggered_prices()
+    slowed = model.replace(
+        equations={
+            "euler": "1 + kappa*(K(+1) - K) = beta*w/w(+1)*(r(+1) + 1 - delta + kappa*(K(+2) - K(+1)))",
+            "resources": "C + I + kappa/2*(K(+1) - K)^2 = Y",
+        },
+        parameters={"kappa": 0.5},
+        steady_state=model.steady_state,
+    )
+    money, technology = percent(slowed, "money"), percent(slowed, "technology")
+    assert_allclose(money.loc[[0, 1, 8], "Y"], [2.00, 1.59, 0.17], atol=0.005)
+    assert technology.loc[0, "Y"] > 0 > technology.loc[0, "H"]

@@ -1,0 +1,159 @@
+import pickle
+
+import numpy as np
+import pytest
+from computed import laws
+from numpy.testing import assert_allclose
+
+import rbc
+from rbc.models import staggered_wages
+
+RULES = ["book", "cohort"]
+SHOCKS = ["technology", "money"]
+REAL = ["K", "r", "w", "C", "Y", "H", "I"]
+
+
+def percent(model, shock, periods=100):
+    return 100 * model.solve().irf(shock, size=0.01, periods=periods)
+
+
+def random_economy(reset, seed):
+    uniform = np.random.default_rng(seed).uniform
+    return staggered_wages(
+        beta=uniform(0.9, 0.999),
+        delta=uniform(0.005, 1),
+        theta=uniform(0.1, 0.7),
+        gamma=uniform(-0.5, 0.99),
+        A=uniform(0.3, 8),
+        pi=uniform(-0.8, 0.9),
+        rho_w=uniform(0.01, 0.92),
+        psi_w=uniform(1.2, 60),
+        reset=reset,
+    )
+
+
+def first_order_condition(model, shock):
+    """Sum the wage-setting condition along the path after a shock, for a family that sets its wage on impact."""
+    p, H, path = model.parameters, model.steady_state["H"], percent(model, shock, 400)
+    wage = path.loc[0, "Wstar"]
+    hours = path["H"] + p["psi_w"] * (path["W"] - wage)
+    terms = (path["P"] + path["C"]).shift(-1) + H / (1 - H) * hours - wage
+    return terms[:-1] @ (p["beta"] * p["rho_w"]) ** np.arange(399)
+
+
+@pytest.mark.parametrize("seed", range(12))
+class TestAnyCalibration:
+    def test_the_cohort_rule_meets_the_wage_setting_condition(self, seed):
+        for shock in SHOCKS:
+            assert first_order_condition(random_economy("cohort", seed), shock) == pytest.approx(0, abs=1e-7)
+
+    def test_the_printed_rule_is_equation_11_5(self, seed):
+        model = random_economy("book", seed)
+        beta, rho, psi = (model.parameters[name] for name in ("beta", "rho_w", "psi_w"))
+        eta = model.steady_state["H"] / (1 - model.steady_state["H"])
+        own = (1 - beta * rho) * psi * rho * eta
+        for shock in SHOCKS:
+            path = percent(model, shock)
+            W = path["W"]
+            left = (own + 1 + beta * rho**2) * W - (own + rho) * W.shift(fill_value=0) - beta * rho * W.shift(-1)
+            right = (1 - rho) * (1 - beta * rho) * ((path["P"] + path["C"]).shift(-1) + eta * path["H"])
+            assert_allclose(left[:-1], right[:-1], atol=1e-7)
+
+    @pytest.mark.parametrize("reset", RULES)
+    def test_the_level_of_money_is_neutral_and_past_prices_are_irrelevant(self, reset, seed):
+        rules = laws(random_economy(reset, seed).solve())
+        assert_allclose(rules.loc[REAL, "M"], -rules.loc[REAL, "W"], atol=1e-8)
+        assert_allclose(rules["P"].drop("inflation"), 0, atol=1e-8)
+
+    @pytest.mark.parametrize("reset", RULES)
+    def test_the_familys_budget_holds_without_being_imposed(self, reset, seed):
+        model = random_economy(reset, seed)
+        bar, path, kept = model.steady_state, percent(model, "money"), 1 - model.parameters["delta"]
+        capital = path["K"].shift(fill_value=0)
+        pay, rent, cash = bar["W"] * bar["H"] / bar["P"], bar["r"] * bar["K"], bar["M"] / bar["P"]
+        assert bar["K"] + cash == pytest.approx(pay + rent + kept * bar["K"])
+        uses = bar["K"] * path["K"] + cash * (path["M"] - path["P"])
+        income = pay * (path["W"] + path["H"] - path["P"]) + rent * (path["r"] + capital)
+        assert_allclose(uses, income + kept * bar["K"] * capital, atol=1e-7 * bar["K"])
+
+
+def test_under_the_printed_rule_a_family_would_rather_set_a_higher_wage():
+    assert first_order_condition(staggered_wages(), "money") > 1
+
+
+@pytest.mark.parametrize("rho_w", [0, 1e-9])
+@pytest.mark.parametrize("reset", RULES)
+def test_with_flexible_wages_technology_acts_as_in_hansens_economy(reset, rho_w):
+    flexible, hansen = staggered_wages(rho_w=rho_w, reset=reset), rbc.models.hansen(A=1.72 * 21 / 20 / 0.99)
+    assert_allclose(flexible.steady_state[REAL], hansen.steady_state[REAL])
+    assert_allclose(percent(flexible, "technology")[REAL], percent(hansen, "technology")[REAL], atol=1e-6)
+
+
+@pytest.mark.parametrize("shock", SHOCKS)
+@pytest.mark.parametrize("reset", RULES)
+def test_flexible_wages_and_very_few_hours_give_cash_in_advance(reset, shock):
+    limit, names = staggered_wages(rho_w=0, A=1e6, reset=reset), [*REAL, "P", "M"]
+    assert_allclose(percent(limit, shock)[names], percent(rbc.models.cash_in_advance(), shock)[names], atol=1e-4)
+
+
+def test_the_rules_agree_when_a_familys_own_hours_do_not_matter():
+    book, cohort = (laws(staggered_wages(A=1e7, reset=reset).solve()) for reset in RULES)
+    assert_allclose(book, cohort, atol=1e-3)
+
+
+def test_economy_survives_pickling():
+    copy = pickle.loads(pickle.dumps(staggered_wages(reset="cohort"))).replace(parameters={"psi_w": 6})
+    assert_allclose(laws(copy.solve()), laws(staggered_wages(psi_w=6, reset="cohort").solve()))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"rho_w": 1}, r"rho_w = 1 is out of range: it must lie in \[0, 1\)"),
+        ({"psi_w": 1}, "psi_w = 1 is out of range"),
+        ({"A": -1}, "A = -1 is out of range"),
+        ({"pi": -1}, "pi = -1 is out of range"),
+        ({"reset": "Cohort"}, "no reset rule 'Cohort'. Did you mean 'cohort'"),
+        ({"reset": ["book"]}, "Choose from: 'book', 'cohort'"),
+        ({"rho": 0.7}, "no parameter 'rho'. Did you mean 'rho_w'"),
+    ],
+)
+def test_invalid_calibration_is_refused_by_name(keywords, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        staggered_wages(**keywords)
+
+
+def test_figure_11_1_technology_hardly_moves_the_nominal_wage_under_either_rule():
+    book, cohort = (percent(staggered_wages(reset=reset), "technology") for reset in RULES)
+    assert max(book["W"].abs().max(), cohort["W"].abs().max()) < 0.12
+    assert_allclose(book["Y"], cohort["Y"], atol=0.08)
+
+
+@pytest.mark.parametrize(("reset", "peak", "halved"), [("book", 1.88, 14), ("cohort", 1.69, 8)])
+def test_figure_11_2_money_lowers_the_real_wage_and_gives_a_long_boom(reset, peak, halved):
+    path = percent(staggered_wages(reset=reset), "money")
+    assert_allclose(path.loc[0, ["w", "Y"]], [-0.9, 1.6], atol=0.02)
+    assert path["Y"].max() == pytest.approx(peak, abs=0.005)
+    assert (path["Y"] < peak / 2).idxmax() == halved
+    assert (path.loc[15:, "w"] > 0).all()
+
+
+def test_figure_11_3_sticky_wages_mimic_indivisible_labour():
+    economies = (staggered_wages(), rbc.models.cash_in_advance(), staggered_wages(rho_w=0))
+    sticky, indivisible, flexible = (percent(model, "technology") for model in economies)
+    assert_allclose(sticky.loc[0, ["w", "H"]], indivisible.loc[0, ["w", "H"]], atol=0.02)
+    assert sticky["w"].max() > indivisible["w"].max()
+    assert sticky["w"].idxmax() < indivisible["w"].idxmax()
+    assert sticky.loc[0, "H"] / flexible.loc[0, "H"] == pytest.approx(2, abs=0.05)
+
+
+def test_what_the_explorers_suggest():
+    def output(**keywords):
+        return percent(staggered_wages(**keywords), "money")["Y"]
+
+    assert output(rho_w=0).abs().max() < 0.05
+    assert_allclose(output(psi_w=2), output(psi_w=2, reset="cohort"), atol=0.03)
+    for reset in RULES:
+        assert output(psi_w=2, reset=reset)[10] < output(reset=reset)[10] < output(psi_w=51, reset=reset)[10]
+    for rho_w in (0, 0.4, 0.75):
+        assert percent(staggered_wages(rho_w=rho_w, reset="cohort"), "technology").loc[0, "Y"] > 1
