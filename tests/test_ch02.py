@@ -1,0 +1,100 @@
+"""The overlapping generations model, in the package and on the page."""
+
+import numpy as np
+import pytest
+from chapter_code import functions_of
+from pytest import approx
+from scipy.optimize import minimize_scalar
+
+import rbc
+
+page = functions_of("02-overlapping-generations")
+economy = rbc.models.overlapping_generations
+each_seed = pytest.mark.parametrize("seed", range(10))
+
+
+def calibration(seed):
+    ranges = {"beta": (0.1, 2), "theta": (0.1, 0.7), "gamma": (0, 0.95), "H_y": (1, 100), "H_o": (0, 50)}
+    random = np.random.default_rng(seed)
+    return {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+def saving_rate(**keywords):
+    bar = economy(**keywords).steady_state
+    return bar["K"] / bar["Y"]
+
+
+@each_seed
+def test_the_young_choose_the_steady_state_capital_and_the_goods_market_clears(seed):
+    p = calibration(seed)
+    bar = economy(**p).steady_state
+
+    def loss(saved):
+        young, old = bar["w"] * p["H_y"] - saved, bar["w"] * p["H_o"] + bar["r"] * saved
+        return -np.log(young) - p["beta"] * np.log(old)
+
+    best = minimize_scalar(loss, bounds=(0, bar["w"] * p["H_y"]), options={"xatol": 1e-12})
+    assert best.x == approx(bar["K"], rel=1e-4)
+    assert bar["C_y"] + bar["C_o"] + bar["I"] == approx(bar["Y"])
+    assert page.find_kappa(p["beta"], p["theta"], p["H_y"], p["H_o"]) == approx(bar["K"] ** (1 - p["theta"]))
+
+
+@each_seed
+def test_the_log_linear_solution_is_the_exact_rule(seed):
+    p = calibration(seed)
+    solution = economy(**p).solve()
+    assert [solution.P.loc["K", "K"], solution.Q.loc["K", "lambda"]] == approx([p["theta"], 1])
+    irf = solution.irf(size=0.01, periods=10)
+    assert irf["K"].to_numpy() == approx(irf["Y"].to_numpy())
+    assert (irf["Y"][1] > irf["Y"][0]) == (p["gamma"] + p["theta"] > 1)
+
+
+@each_seed
+def test_saving_rises_with_patience_and_falls_with_work_in_old_age(seed):
+    p = calibration(seed)
+    assert saving_rate(**p | {"beta": 1.1 * p["beta"]}) > saving_rate(**p) > saving_rate(**p | {"H_o": p["H_o"] + 1})
+    assert saving_rate(**p | {"H_o": 0}) == approx((1 - p["theta"]) * p["beta"] / (1 + p["beta"]))
+
+
+@pytest.mark.parametrize("next_technology", [0.5, 1, 3])
+def test_clearing_the_market_gives_equation_2_5_whatever_the_future_holds(next_technology):
+    for K in (0.1, 9, 200):
+        assert page.clear_market(K, 1.3, next_technology) == approx(page.find_kappa() * 1.3 * K**0.36)
+
+
+def test_the_runs_of_figure_2_2_forget_their_start_and_have_the_models_variance():
+    shocks = np.random.default_rng(0).uniform(-0.02, 0.02, 20_000)
+    low, high = page.simulate(6.9792, shocks), page.simulate(10.4689, shocks[:5])
+    assert high["K"][4] / low["K"][4] == approx(1, abs=0.01)
+    assert np.log(low["Y"][10:]).std() == approx(economy().solve().moments().loc["Y", "std"], rel=0.04)
+    assert low["K"][1:].to_numpy() / low["Y"][:-1].to_numpy() == approx(4 / 65**0.64)
+
+
+def test_what_the_explorer_of_saving_promises():
+    rates = [saving_rate(), saving_rate(beta=0.3), saving_rate(H_y=35, H_o=30)]
+    assert np.round(rates, 2).tolist() == [0.28, 0.12, 0.12]
+    assert economy().steady_state["r"] > 1 > economy(theta=0.25).steady_state["r"]
+    assert saving_rate(theta=0.25) > 0.25
+
+
+def test_a_pension_helps_exactly_when_the_return_is_below_one():
+    def gain(theta):
+        plain = economy(theta=theta)
+        budgets = {"young": "C_y + K(+1) = w*H_y - 0.1", "old": "C_o = w*H_o + r*K + 0.1"}
+        ratio = plain.replace(equations=budgets).steady_state[["C_y", "C_o"]] / plain.steady_state[["C_y", "C_o"]]
+        return np.log(ratio) @ [1, plain.parameters["beta"]]
+
+    assert gain(0.25) > 0 > gain(0.36)
+
+
+def test_the_books_text_and_its_program_give_swings_of_one_size_but_not_one_length():
+    text = economy().solve().moments().loc["Y"]
+    program = economy(gamma=0.9).solve().moments(shocks={"technology": 0.01 / 3**0.5}).loc["Y"]
+    assert [text["std"], program["std"]] == approx([0.02, 0.02], abs=0.001)
+    assert program["autocorrelation"] > text["autocorrelation"] + 0.1
+
+
+@pytest.mark.parametrize("keywords", [{"beta": 0}, {"theta": 36}, {"gamma": 1.1}, {"H_y": 0}, {"H_o": -1}])
+def test_an_invalid_calibration_is_refused_by_name(keywords):
+    with pytest.raises(rbc.ParameterError, match=f"{next(iter(keywords))} = .* is out of range"):
+        economy(**keywords)

@@ -1,0 +1,142 @@
+"""Crusoe, the market economy and the wage tax, in the package and on the page."""
+
+import numpy as np
+import pytest
+from chapter_code import functions_of
+from pytest import approx
+
+import rbc
+
+page = functions_of("03-infinitely-lived-agents")
+economy = rbc.models.wage_tax
+each_seed = pytest.mark.parametrize("seed", range(8))
+CRUSOE = (0.36 / (1 / 0.98 - 0.9)) ** (1 / 0.64)  # steady-state capital with fixed labour
+
+
+def calibration(seed):
+    ranges = {"beta": (0.85, 0.99), "delta": (0.1, 1), "theta": (0.2, 0.45), "A": (0.2, 3)}
+    random = np.random.default_rng(seed)
+    return {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+def path_from(share, **keywords):
+    model = economy(**keywords)
+    return page.transition(model, share * model.steady_state["K"])
+
+
+def loss(t_w, **keywords):
+    return -page.gains(economy(t_w=t_w, **keywords), economy(**keywords))["With the transition"]
+
+
+@each_seed
+def test_a_wage_tax_changes_the_scale_and_no_ratio(seed):
+    p, quantities = calibration(seed), ["K", "Y", "C", "H", "I"]
+    free, taxed = economy(**p).steady_state, economy(**p, t_w=0.3).steady_state
+    assert taxed["H"] < free["H"]
+    assert (taxed[quantities] / free[quantities]).to_numpy() == approx(taxed["H"] / free["H"])
+    assert taxed[["r", "w"]].tolist() == approx(free[["r", "w"]].tolist())
+    assert taxed["C"] + taxed["I"] == approx(taxed["Y"])
+
+
+@each_seed
+def test_near_the_steady_state_the_transition_is_the_log_linear_solution(seed):
+    model = economy(**calibration(seed), t_w=0.2)
+    bar, solution = model.steady_state, model.solve()
+    gaps = np.log(page.transition(model, bar["K"] * np.exp(1e-3)) / bar) / 1e-3
+    assert gaps["K"][1] == approx(solution.P.loc["K", "K"], abs=1e-3)
+    assert gaps.loc[0, ["C", "H"]].tolist() == approx(solution.R.loc[["C", "H"], "K"].tolist(), abs=1e-3)
+
+
+@each_seed
+def test_a_household_at_the_planners_prices_chooses_the_planners_path(seed):
+    p = calibration(seed)
+    path = path_from(0.3, **p)
+    plan = page.household(path["K"][0], path["w"], path["r"], p["beta"], p["delta"], p["A"])
+    assert plan.to_numpy() == approx(path[["C", "H"]].to_numpy(), rel=1e-4)
+
+
+def test_no_feasible_change_improves_on_crusoes_path():
+    path, random = path_from(0.25), np.random.default_rng(0)
+    for _ in range(20):
+        K, H = path["K"].to_numpy(copy=True), path["H"].to_numpy(copy=True)
+        K[1:30] *= 1 + 1e-3 * random.standard_normal(29)
+        H[:30] *= 1 + 1e-3 * random.standard_normal(30)
+        C = np.append(K[:-1] ** 0.36 * H[:-1] ** 0.64 + 0.9 * K[:-1] - K[1:], path["C"].iloc[-1])
+        assert page.welfare(path.assign(C=C, H=H)) < page.welfare(path)
+
+
+@each_seed
+def test_any_tax_or_subsidy_is_a_loss_once_the_transition_counts(seed):
+    p = calibration(seed)
+    assert min(loss(-0.02, **p), loss(0.02, **p)) > 0
+    assert loss(0, **p) == approx(0, abs=1e-9)
+
+
+def test_steady_states_alone_would_favour_a_subsidy():
+    gains = page.gains(economy(t_w=-0.1), economy())
+    assert gains["Steady states only"] > 0 > gains["With the transition"]
+
+
+def test_with_full_depreciation_both_methods_find_the_closed_form():
+    path = path_from(0.1, delta=1)
+    assert (path["I"] / path["Y"]).to_numpy() == approx(0.36 * 0.98)
+    assert path["H"].to_numpy() == approx(path["H"].iloc[-1])
+    shot = page.shoot(0.05, (1 - 0.36 * 0.98) * 0.05**0.36, years=10, delta=1)
+    assert (shot["c"] / shot["k"] ** 0.36).to_numpy() == approx(1 - 0.36 * 0.98)
+
+
+def test_shooting_finds_the_path_of_a_crusoe_who_cares_nothing_for_leisure():
+    stacked = page.transition(economy(A=1e-6), CRUSOE / 4)
+    shot = page.shoot(CRUSOE / 4, page.aim(CRUSOE / 4, CRUSOE))
+    assert shot[:50].to_numpy() == approx(stacked[["K", "C"]][:50].to_numpy(), rel=1e-4)
+
+
+def test_each_tenfold_better_aim_lasts_about_sixteen_years_longer():
+    c0 = page.aim(CRUSOE / 4, CRUSOE)
+    lives = [len(page.shoot(CRUSOE / 4, c0 * (1 + error))) for error in (1e-2, 1e-3, 1e-4)]
+    assert np.diff(lives) == approx(16, abs=1)
+
+
+def test_every_start_lies_on_one_saddle_path():
+    later = page.shoot(CRUSOE / 10, page.aim(CRUSOE / 10, CRUSOE)).loc[7]
+    assert page.aim(later["k"], CRUSOE) == approx(later["c"])
+
+
+def test_the_linear_economy_has_no_best_plan():
+    assert [page.best_utility(T) for T in (0, 1, 80)] == approx(1.1 * (0.98 * 1.1) ** np.array([0, 1, 80]))
+
+
+def test_what_the_explorer_of_patience_promises():
+    patient, impatient, rich = path_from(0.25), path_from(0.25, beta=0.9), path_from(2)
+    assert (impatient["I"] / impatient["Y"] < patient["I"] / patient["Y"]).all()
+    assert impatient["K"].iloc[-1] / patient["K"].iloc[-1] == approx(0.4, abs=0.015)
+    assert (rich["K"][:40].diff()[1:] < 0).all() and (rich["H"][:40].diff()[1:] > 0).all()
+
+
+def test_what_the_explorer_of_the_tax_promises():
+    start = economy().steady_state
+    fall = 1 - page.transition(economy(t_w=0.2), start["K"])[["H", "C"]] / start[["H", "C"]]
+    assert fall["H"][0] > fall["H"].iloc[-1] == approx(0.081, abs=5e-4)
+    assert 0 < fall["C"][0] < fall["C"].iloc[-1]
+    assert 4 * loss(0.1) < loss(0.2) < loss(0.2, A=2)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_transition_that_is_not_found_is_refused():
+    with pytest.raises(rbc.ConvergenceError, match="No path was found"):
+        page.transition(economy(), 1e-6, years=1)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"t_w": 20}, r"t_w = 20 is out of range.*write 0\.2"),
+        ({"t_w": 1}, "t_w = 1 is out of range"),
+        ({"beta": 1}, "beta = 1 is out of range"),
+        ({"A": 0}, "A = 0 is out of range"),
+        ({"tw": 0.1}, "Did you mean 't_w'"),
+    ],
+)
+def test_an_invalid_calibration_is_refused_by_name(keywords, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        economy(**keywords)
