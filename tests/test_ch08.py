@@ -1,0 +1,185 @@
+"""The economics of chapter 8, and the numbers behind its figures and explorers."""
+
+import pickle
+
+import numpy as np
+import pytest
+from computed import laws
+from computed.ch08 import by_uhlig
+from scipy.stats import norm
+
+import rbc
+from rbc.models import cash_in_advance, cash_in_advance_seigniorage, hansen_indivisible
+
+REAL = ["Y", "C", "H", "K", "I", "r", "w"]
+QUANTITIES = ["Y", "C", "H", "K", "I"]
+seeds = pytest.mark.parametrize("seed", range(25))
+
+
+def calibration(seed):
+    """Return a random generator, and a valid calibration of the real side."""
+    random = np.random.default_rng(seed)
+    ranges = {"beta": (0.9, 0.999), "delta": (0.005, 1), "theta": (0.1, 0.7), "gamma": (-0.5, 0.99), "B": (-5, -0.5)}
+    return random, {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+def irf(model, shock, periods=40):
+    return model.solve().irf(shock, size=1, periods=periods)
+
+
+def bailey(phi, eta, **real):
+    return cash_in_advance(**real).steady_state["C"] ** (1 / eta) * phi ** (-1 / eta) * (phi - 1)
+
+
+@seeds
+def test_inflation_scales_hansens_steady_state_and_leaves_his_dynamics(seed):
+    random, real = calibration(seed)
+    gbar = random.uniform(real["beta"], 2)
+    model, hansen = cash_in_advance(**real, gbar=gbar), hansen_indivisible(**real)
+    assert np.allclose(model.steady_state[QUANTITIES], real["beta"] / gbar * hansen.steady_state[QUANTITIES])
+    assert np.allclose(irf(model, "technology")[REAL], irf(hansen, "technology")[REAL])
+
+
+@seeds
+def test_only_expected_money_growth_drives_a_wedge(seed):
+    random, real = calibration(seed)
+    pi = random.uniform(-0.9, 0.95)
+    paths = irf(cash_in_advance(**real, pi=pi, gbar=random.uniform(1, 2)), "money")
+    assert np.allclose(paths["w"] - paths["C"], pi * paths["g"])
+    assert np.allclose(paths, irf(cash_in_advance(**real, pi=pi), "money"))
+
+
+def test_the_level_of_money_is_neutral():
+    paths = irf(cash_in_advance(pi=0), "money")
+    assert np.allclose(paths[REAL], 0)
+    assert np.allclose(paths[["M", "P"]], 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "shock"), [(cash_in_advance(gbar=1.1), "money"), (cash_in_advance_seigniorage(eta=0.7), "spending")]
+)
+def test_the_households_budget_holds_though_it_is_not_imposed(model, shock):
+    budget = {"resources": "K(+1) + 1/p = w*H + (r + 1 - delta)*K"}
+    other = model.replace(equations=budget, steady_state=model.steady_state)
+    for name in (shock, "technology"):
+        assert np.allclose(irf(model, name), irf(other, name))
+
+
+def test_the_price_level_has_no_moments_but_its_ratio_to_money_mirrors_consumption():
+    moments = cash_in_advance().solve().moments()
+    assert moments.loc[["M", "P"], "std"].isna().all()
+    assert moments.loc["p", "std"] == pytest.approx(moments.loc["C", "std"])
+    assert moments.loc["p", "correlation"] == pytest.approx(-moments.loc["C", "correlation"])
+
+
+def test_the_cost_of_inflation_as_a_share_of_consumption():
+    bars = [cash_in_advance(gbar=gbar).steady_state for gbar in (0.99, 1, 1.024, 1.19, 1.41)]
+    utility = np.array([np.log(bar["C"]) - 2.5805 * bar["H"] for bar in bars])
+    assert 100 * np.expm1(utility[0] - utility) == pytest.approx([0, 0.14, 0.52, 4.01, 10.22], abs=0.005)
+
+
+@pytest.mark.parametrize(("sigma", "share"), [(0.01, 0.03), (0.02, 0.18)])
+def test_how_often_the_cash_constraint_would_go_slack(sigma, share):
+    std = cash_in_advance().solve().moments(shocks={"money": sigma}).loc["g", "std"]
+    assert norm.cdf(np.log(0.99) / 0.48 / std) == pytest.approx(share, abs=0.005)
+
+
+def test_figure_8_3_and_its_explorer():
+    paths, persistent = irf(cash_in_advance(), "money", 400), irf(cash_in_advance(pi=0.9), "money")
+    assert paths.loc[0, ["C", "I", "H", "Y", "P"]].tolist() == pytest.approx(
+        [-0.45, 1.09, -0.09, -0.06, 1.45], abs=5e-3
+    )
+    assert paths.loc[399, ["M", "P"]].tolist() == pytest.approx([1 / 0.52] * 2)
+    assert (persistent.loc[0] / paths.loc[0])[["C", "Y"]].tolist() == pytest.approx([1.6, 6.4], abs=0.05)
+
+
+@seeds
+def test_with_logarithms_purchases_crowd_out_only_consumption(seed):
+    random, real = calibration(seed)
+    transfers = cash_in_advance(**real)
+    gbar = random.uniform(0, 0.95) * transfers.steady_state["C"]
+    model, names = cash_in_advance_seigniorage(**real, gbar=gbar), ["Y", "H", "K", "I", "r", "w", "p"]
+    assert np.allclose(model.steady_state[names], transfers.steady_state[names])
+    assert model.steady_state["C"] + gbar == pytest.approx(transfers.steady_state["C"])
+    assert np.allclose(irf(model, "technology")[names], irf(transfers, "technology")[names])
+    assert np.allclose(irf(model, "spending")[names], 0)
+
+
+@seeds
+def test_money_growth_is_found_on_the_rising_side_of_the_bailey_curve(seed):
+    random, real = calibration(seed)
+    eta = random.uniform(0.3, 3)
+    phi = random.uniform(real["beta"], 1 / (1 - eta) if eta < 1 else 5)
+    model = cash_in_advance_seigniorage(**real, eta=eta, gbar=bailey(phi, eta, **real))
+    assert model.steady_state["phi"] == pytest.approx(phi)
+    if abs(1 - eta) * phi < 1:
+        assert np.isclose(model.solve().roots["modulus"], 1 / abs((1 - eta) * phi)).any()
+    else:
+        with pytest.raises(rbc.IndeterminacyError):
+            model.solve()
+
+
+def test_the_falling_side_of_the_bailey_curve_is_indeterminate():
+    rising = cash_in_advance_seigniorage(gbar=0.2, eta=0.5)
+    falling = rising.replace(guess={"phi": 2.4, "C": 0.14, "p": 2.9, "Y": 0.46, "H": 0.12, "K": 4.7, "I": 0.12})
+    assert [rising.steady_state["phi"], falling.steady_state["phi"]] == pytest.approx([1.6933, 2.4424], abs=1e-4)
+    with pytest.raises(rbc.IndeterminacyError):
+        falling.solve()
+
+
+def test_uniqueness_ends_just_past_the_books_example():
+    cash_in_advance_seigniorage(gbar=0.2, eta=1.805).solve()
+    with pytest.raises(rbc.IndeterminacyError):
+        cash_in_advance_seigniorage(gbar=0.2, eta=1.815).solve()
+
+
+@pytest.mark.parametrize("eta", [1 - 1e-9, 1 + 1e-9])
+def test_the_logarithm_is_the_limit_of_ces_utility(eta):
+    near, exact = cash_in_advance_seigniorage(eta=eta), cash_in_advance_seigniorage()
+    assert np.allclose(near.steady_state, exact.steady_state)
+    assert np.allclose(laws(near.solve()), laws(exact.solve()), atol=1e-7)
+
+
+@pytest.mark.parametrize("eta", [0.6, 0.8, 1, 1.8])
+def test_the_matrix_quadratic_agrees_with_the_schur_method(eta):
+    model = cash_in_advance_seigniorage(gbar=0.2, eta=eta)
+    P, Q, R, S = by_uhlig(model)
+    expected = laws(model.solve()).loc[["K", "phi", "r", "w", "p", "H"], ["K", "lambda", "ghat"]]
+    assert np.allclose(np.block([[P[:, :1], Q], [R[:, :1], S]]), expected, rtol=0, atol=1e-9)
+    assert np.allclose(R[:, 1], 0)
+
+
+def test_the_explorer_of_deficits():
+    def hours(eta, gbar):
+        return irf(cash_in_advance_seigniorage(eta=eta, gbar=gbar), "spending")["H"][0]
+
+    assert hours(0.5, 0.1) < 0 < hours(1.5, 0.1)
+    assert round(hours(0.5, 0.2) / hours(0.5, 0.1)) == 3
+    assert cash_in_advance_seigniorage(gbar=0.1).steady_state["phi"] == pytest.approx(1.124, abs=5e-4)
+    assert cash_in_advance_seigniorage(gbar=bailey(2.8, 2), eta=2).steady_state["H"] == pytest.approx(0.583, abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("build", "keywords", "message"),
+    [
+        (cash_in_advance, {"gbar": 0.98}, "gbar = 0.98 is below beta = 0.99.*slack"),
+        (cash_in_advance, {"gbar": 0.02}, "1.02 means 2%"),
+        (cash_in_advance, {"B": 2.58}, "B = 2.58 is out of range"),
+        (cash_in_advance, {"pi": 1}, "pi = 1 is out of range"),
+        (cash_in_advance, {"eta": 2}, "no parameter 'eta'"),
+        (cash_in_advance_seigniorage, {"gbar": 1.02}, "top of the Bailey curve.*not money growth.*0.90947"),
+        (cash_in_advance_seigniorage, {"gbar": 0.21, "eta": 0.5}, "top of the Bailey curve.*0.20678"),
+        (cash_in_advance_seigniorage, {"gbar": 2, "eta": 1.001}, "millionfold"),
+        (cash_in_advance_seigniorage, {"gbar": -0.01}, "surplus.*slack"),
+        (cash_in_advance_seigniorage, {"eta": 0}, "eta = 0 is out of range"),
+    ],
+)
+def test_an_invalid_calibration_is_refused_by_name(build, keywords, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        build(**keywords)
+
+
+@pytest.mark.parametrize(("build", "gbar"), [(cash_in_advance, 0.9), (cash_in_advance_seigniorage, 5)])
+def test_a_pickled_and_recalibrated_economy_is_still_checked(build, gbar):
+    with pytest.raises(rbc.ParameterError, match="gbar"):
+        pickle.loads(pickle.dumps(build())).replace(parameters={"gbar": gbar})

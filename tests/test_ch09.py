@@ -1,0 +1,126 @@
+"""The economics of chapter 9, and the numbers behind its figures and explorers."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import rbc
+from rbc.models import cash_in_advance, hansen_indivisible, money_in_utility, money_in_utility_seigniorage
+
+REAL = ["Y", "C", "H", "K", "I", "r", "w"]
+seeds = pytest.mark.parametrize("seed", range(25))
+
+
+def calibration(seed):
+    """Return valid parameters for the real side and for money, and a rate of money growth."""
+    random = np.random.default_rng(seed)
+    ranges = {"beta": (0.9, 0.999), "delta": (0.005, 1), "theta": (0.1, 0.7), "gamma": (-0.5, 0.99), "B": (-5, -0.5)}
+    real = {name: random.uniform(*ends) for name, ends in ranges.items()}
+    return real, {"D": random.uniform(0.001, 0.5), "pi": random.uniform(-0.9, 0.95)}, random.uniform(1, 2)
+
+
+def irf(model, shock, periods=40):
+    return model.solve().irf(shock, size=1, periods=periods)
+
+
+@seeds
+def test_money_is_superneutral(seed):
+    real, money, gbar = calibration(seed)
+    model, hansen = money_in_utility(**real, **money, gbar=gbar), hansen_indivisible(**real)
+    assert np.allclose(model.steady_state[REAL], hansen.steady_state[REAL])
+    assert np.allclose(irf(model, "technology")[REAL], irf(hansen, "technology")[REAL])
+    assert np.allclose(irf(model, "money")[REAL], 0)
+
+
+@seeds
+def test_prices_are_a_discounted_average_of_future_money(seed):
+    real, money, gbar = calibration(seed)
+    paths, b = irf(money_in_utility(**real, **money, gbar=gbar), "money", 2000), real["beta"] / gbar
+    assert paths["P"][0] == pytest.approx((1 - b) * (b**paths.index * paths["M"]).to_numpy().sum())
+    assert paths["P"][0] == pytest.approx(1 / (1 - b * money["pi"]))
+
+
+def test_technology_cannot_tell_the_two_models_of_money_apart():
+    names = [*REAL, "M", "P"]
+    assert np.allclose(irf(money_in_utility(), "technology")[names], irf(cash_in_advance(), "technology")[names])
+
+
+def test_inflation_of_ten_percent_cuts_real_balances_and_welfare():
+    ratio = money_in_utility(gbar=1.024).steady_state["m"] / money_in_utility().steady_state["m"]
+    assert ratio == pytest.approx(0.30, abs=0.005)
+    assert ratio**-0.01 - 1 == pytest.approx(0.012, abs=5e-4)
+
+
+@pytest.mark.parametrize(("pi", "gbar", "jump"), [(0, 1, 1), (0.48, 1, 1.91), (0.9, 1, 9.17), (0.9, 1.41, 2.72)])
+def test_figure_9_1_and_its_explorer(pi, gbar, jump):
+    paths = irf(money_in_utility(pi=pi, gbar=gbar), "money", 300)
+    assert paths["P"][0] == pytest.approx(jump, abs=0.005)
+    assert paths.loc[299, ["M", "P"]].tolist() == pytest.approx([1 / (1 - pi)] * 2)
+
+
+@seeds
+def test_the_households_budget_holds_though_it_is_not_imposed(seed):
+    real, money, phibar = calibration(seed)
+    model = money_in_utility_seigniorage(**real, **money, phibar=phibar)
+    budget = {"resources": "C + K(+1) + M/P = w*H + (r + 1 - delta)*K + M(-1)/(phibar*P)"}
+    other = model.replace(equations=budget, steady_state=model.steady_state)
+    for shock in ("spending", "technology"):
+        assert np.allclose(irf(model, shock), irf(other, shock))
+
+
+@seeds
+def test_seigniorage_acts_on_the_real_economy_like_a_lump_sum_tax(seed):
+    real, money, phibar = calibration(seed)
+    model = money_in_utility_seigniorage(**real, **money, phibar=phibar)
+    bar = model.steady_state
+    taxed = hansen_indivisible(**real).replace(
+        equations={"resources": "C + G*ghat + K(+1) = Y + (1 - delta)*K", "spending": model.equations["spending"]},
+        parameters={"G": money["D"] * bar["C"] * (phibar - 1) / (phibar - real["beta"]), "pi": money["pi"]},
+        shocks={"spending": 0.01},
+        steady_state=bar[[*REAL, "lambda", "ghat"]],
+    )
+    assert np.allclose(irf(model, "spending")[REAL], irf(taxed, "spending")[REAL])
+
+
+def test_without_a_deficit_the_two_economies_are_one():
+    model, names = money_in_utility_seigniorage(phibar=1), [*REAL, "M", "P", "m"]
+    assert np.allclose(irf(model, "technology")[names], irf(money_in_utility(), "technology")[names])
+    assert np.allclose(irf(model, "spending")[names], 0)
+
+
+def test_a_permanent_gain_multiplies_real_balances():
+    end = irf(money_in_utility_seigniorage(gamma=1), "technology", 500).iloc[-1]
+    assert end["m"] / end["C"] == pytest.approx((1 - 0.99 / 1.19) / (1 - 0.99))
+
+
+def test_figure_9_5_and_its_explorer():
+    def prices(**keywords):
+        return irf(money_in_utility_seigniorage(**keywords), "technology", 500)["P"].iloc[[0, -1]].to_numpy()
+
+    assert prices() == pytest.approx([-5.8, -36], abs=0.3)
+    assert prices(phibar=1) == pytest.approx([-0.47, 0], abs=0.005)
+    assert prices(phibar=1.024)[0] / prices()[0] == pytest.approx(0.2, abs=0.02)
+    assert (prices(gamma=0.5) / prices() < 0.2).all()
+
+
+@pytest.mark.parametrize(
+    ("build", "keywords", "message"),
+    [
+        (money_in_utility, {"gbar": 0.99}, "gbar = 0.99 is not above beta = 0.99"),
+        (money_in_utility, {"gbar": 0.02}, "1.02 means 2%"),
+        (money_in_utility, {"D": 0}, "D = 0 is out of range"),
+        (money_in_utility_seigniorage, {"phibar": 0.98}, "phibar = 0.98 is not above beta"),
+        (money_in_utility_seigniorage, {"phibar": 0.99005}, "hours would not be positive.*above 0.990099"),
+        (money_in_utility_seigniorage, {"gbar": 0.1}, "no parameter 'gbar'.*'phibar'"),
+    ],
+)
+def test_an_invalid_calibration_is_refused_by_name(build, keywords, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        build(**keywords)
+
+
+@pytest.mark.parametrize(("build", "name"), [(money_in_utility, "gbar"), (money_in_utility_seigniorage, "phibar")])
+def test_a_pickled_and_recalibrated_economy_is_still_checked(build, name):
+    with pytest.raises(rbc.ParameterError, match=name):
+        pickle.loads(pickle.dumps(build())).replace(parameters={name: 0.9})
