@@ -1,0 +1,148 @@
+"""The economics of chapter 14. Its code is in the notebook, so the tests load the definitions from there."""
+
+import ast
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from computed import laws
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+
+NOTEBOOK = Path(__file__).parents[1] / "book" / "14-complete-markets.ipynb"
+ALLOCATION = ["c", "n", "k", "k'"]
+
+
+@pytest.fixture(scope="module")
+def chapter():
+    cells = json.loads(NOTEBOOK.read_text(encoding="utf-8"))["cells"]
+    module = ast.parse("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"))
+    module.body = [
+        s for s in module.body if isinstance(s, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
+    ]
+    names = {}
+    exec(compile(module, NOTEBOOK.name, "exec"), names)
+    return SimpleNamespace(**names)
+
+
+@pytest.fixture(scope="module")
+def solved(chapter):
+    economy = chapter.Economy()
+    return economy, chapter.recursive_planner(economy), chapter.revisions(economy, 250)[-1]
+
+
+def draw(seed, **ranges):
+    random = np.random.default_rng(seed)
+    return {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+def random_tree(chapter, seed):
+    ranges = {"spread": (0, 0.25), "stay": (0.2, 0.9), "beta": (0.55, 0.8), "delta": (0.4, 1), "alpha": (0.3, 0.4)}
+    return chapter.Tree(last=1 + seed % 4, **draw(seed, **ranges, eps=(0.3, 0.5), k0=(0.03, 0.08)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_three_arrangements_give_one_allocation_and_one_set_of_prices(chapter, seed):
+    tree = random_tree(chapter, seed)
+    planned, at_0, by_steps = chapter.planner(tree), chapter.arrow_debreu(tree), chapter.sequential(tree)
+    assert_allclose(np.bincount(tree.date, tree.pi), 1)
+    assert_allclose(at_0[ALLOCATION], planned, atol=1e-9)
+    assert_allclose(by_steps[ALLOCATION], planned, atol=1e-9)
+    assert_allclose(tree.compound(by_steps["Q"].to_numpy()), at_0["q"])
+
+    claims, capital = chapter.wealth(tree, at_0)
+    assert_allclose(claims, capital)
+    assert_allclose(claims, by_steps["a"])
+    any_plan = np.random.default_rng(seed).random(tree.inner.sum())
+    assert chapter.accounts(tree, at_0, any_plan)["profit"] == pytest.approx(0, abs=1e-9)
+
+
+def test_the_planners_conditions_find_the_maximum(chapter):
+    tree = chapter.Tree(last=2)
+
+    def loss(x):
+        n, (k, k_next) = x[:7], tree.capital(x[7:])
+        c = tree.A * k**tree.alpha * n ** (1 - tree.alpha) + (1 - tree.delta) * k - k_next
+        return -(tree.beta**tree.date * tree.pi) @ (np.log(c) + tree.chi * np.log(1 - n))
+
+    bounds = [(0.2, 0.5)] * 7 + [(0.02, 0.07)] * 3
+    best = minimize(loss, np.mean(bounds, axis=1), method="SLSQP", bounds=bounds, tol=1e-14).x
+    planned = chapter.planner(tree)
+    assert_allclose(best, [*planned["n"], *planned["k'"][tree.inner]], atol=1e-5)
+
+
+def test_full_depreciation_has_the_closed_form_on_the_tree(chapter):
+    tree = chapter.Tree(delta=1, spread=0.3)
+    planned, ab, left = chapter.planner(tree), tree.alpha * tree.beta, 3 - tree.date
+    saving = ab * (1 - ab**left) / (1 - ab ** (left + 1))
+    assert_allclose(planned["k'"] / (planned["c"] + planned["k'"]), saving, atol=1e-10)
+    assert_allclose(planned["n"], 1 / (1 + tree.chi * (1 - saving) / (1 - tree.alpha)))
+
+
+def test_history_matters_more_the_wider_the_spread_and_not_at_all_without_it(chapter):
+    none, some, much = (chapter.planner(chapter.Tree(spread=spread))["c"] for spread in (0, 0.1, 0.3))
+    assert none["HHHH"] == pytest.approx(none["HLLH"]) == none["HLLL"]
+    assert 0 < some["HHHH"] - some["HLLH"] < much["HHHH"] - much["HLLH"]
+
+
+def test_of_equally_likely_histories_the_poorer_is_dearer(chapter):
+    tree, names = chapter.Tree(), ["HHHL", "HHLL", "HLLL"]
+    assert_allclose([tree.pi[tree.names.index(name)] for name in names], 0.147)
+    assert chapter.arrow_debreu(tree)["q"][names].is_monotonic_increasing
+
+
+def test_the_fixed_point_of_beliefs_is_the_planners_rule(chapter, solved):
+    economy, plan, G = solved
+    assert_allclose(G, plan.policy(K=economy.K, A=economy.A)["K_next"], rtol=1e-7)
+    prices = chapter.Prices(economy, G)
+    assert_allclose(prices.cost(prices.R), 1, rtol=1e-10)
+    assert_allclose(prices.value(prices.C - prices.w * prices.N), prices.R * economy.K, rtol=1e-9)
+
+
+@pytest.mark.parametrize("persistence", [0.9, 0.93, 0.97, 1])
+def test_each_first_belief_of_the_explorer_is_revised_towards_the_equilibrium(chapter, solved, persistence):
+    economy, _, G = solved
+    gaps = [np.abs(belief / G - 1).max() for belief in chapter.revisions(economy, 50, persistence)]
+    assert gaps[1] < gaps[0] and gaps[50] < 2e-4
+
+
+def test_full_depreciation_has_the_closed_form_in_the_recursive_economy(chapter):
+    e = chapter.Economy(delta=1, beta=0.9)
+    G = e.alpha * e.beta * e.goods(e.K, e.A, e.model.steady_state["H"])
+    assert_allclose(chapter.actual(e, G), G, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_undetermined_coefficients_give_the_laws_of_chapter_6(chapter, seed):
+    ranges = {"beta": (0.6, 0.999), "delta": (0.01, 1), "alpha": (0.1, 0.8), "eps": (0.05, 0.95), "rho": (-0.9, 0.99)}
+    economy = chapter.Economy(**draw(seed, **ranges))
+    assert_allclose(chapter.undetermined(economy), laws(economy.model.solve()).loc[["K", "C"]], atol=1e-9)
+    stable, explosive = np.sort(np.linalg.eigvals(chapter.matrices(economy)[:, :2]))
+    assert 0 < stable < 1 and stable * explosive == pytest.approx(1 / economy.beta)
+
+
+@pytest.mark.parametrize(("reach", "bound"), [(0.05, 0.00025), (0.25, 0.003)])
+def test_the_error_of_the_log_linear_rule_is_as_the_chapter_says(chapter, solved, reach, bound):
+    economy, plan, _ = solved
+    ratio, (d1, d2) = 1 + np.linspace(-reach, reach, 11), chapter.undetermined(economy).loc["c"]
+    linear = economy.model.steady_state["C"] * ratio[:, None] ** d1 * economy.chain.values**d2
+    error = np.abs(linear / chapter.global_consumption(economy, plan, economy.K_ss * ratio) - 1).max()
+    assert bound / 4 < error < bound
+
+
+def test_a_bond_pays_time_preference_plus_expected_growth(chapter, solved):
+    economy, _, G = solved
+    prices = chapter.Prices(economy, G)
+    growth = (economy.chain.P[:, None, :] * np.log(economy.at(prices.C, G) / prices.C[..., None])).sum(axis=2)
+    assert_allclose(-np.log(prices.cost(np.ones(G.shape))), growth - np.log(economy.beta), atol=1e-5)
+
+
+def test_wealth_sets_a_constant_share_and_beliefs_a_moving_one(chapter):
+    tree = chapter.Tree()
+    found, ratio = chapter.two_groups(tree, [1.5, 0.5], [tree.pi, tree.pi])
+    assert_allclose(found[ALLOCATION], chapter.planner(tree), atol=1e-9)
+    assert ratio.min() == pytest.approx(ratio.max()) and ratio.min() > 1
+    other = chapter.Tree(stay=0.65).pi
+    assert_allclose(chapter.two_groups(tree, [1, 1], [other, tree.pi])[1], other / tree.pi)
