@@ -1,0 +1,209 @@
+"""The economics of the small open economies."""
+
+import pickle
+
+import numpy as np
+import pytest
+from computed import laws
+from computed.ch13 import slipped
+
+import rbc
+from rbc.models import hansen_indivisible, open_economy, open_economy_money
+
+BETA, THETA = 0.99, 0.36
+NEUTRAL = 1 / BETA - 1  # the rstar at which the country neither lends nor borrows
+REAL = ["K", "Y", "C", "H", "I", "r", "w"]
+
+
+def irf(model, shock="technology", periods=100):
+    return model.solve().irf(shock, size=0.01, periods=periods)
+
+
+def in_goods(model, name, shock="technology"):
+    return irf(model, shock)[name] * (model.steady_state[name] or 1)
+
+
+def calibration(seed):
+    uniform = np.random.default_rng(seed).uniform
+    beta, a = uniform(0.95, 0.998), 10 ** uniform(-3, 0)
+    shared = {"beta": beta, "delta": uniform(0.01, 0.2), "theta": uniform(0.2, 0.5), "gamma": uniform(0, 0.99)}
+    real = shared | {
+        "B": uniform(-3, -1),
+        "kappa": uniform(0, 2),
+        "a": a,
+        "rstar": 1 / beta - 1 + a * uniform(-0.5, 0.5),
+    }
+    return real, {"gbar": uniform(beta, 1.4), "gamma_g": uniform(0, 0.9), "gamma_star": uniform(0, 0.99)}
+
+
+def fixed_rate(**parameters):
+    """The economies of sections 13.1 and 13.2."""
+    model = open_economy(**parameters)
+    equations = {"country risk": "r_f = 1/beta - 1", "payments": "b = (1 + r_f)*b(-1) + X"}
+    return model.replace(equations=equations, steady_state=model.steady_state)
+
+
+@pytest.mark.parametrize("gamma", [0, 0.95, 1])
+def test_without_adjustment_costs_a_fixed_rate_leaves_capital_undetermined(gamma):
+    with pytest.raises(rbc.EquationError, match=r"'K'.*undetermined"):
+        fixed_rate(kappa=0, gamma=gamma).solve()
+
+
+def test_with_a_fixed_rate_consumption_jumps_for_ever_and_capital_drifts():
+    model = fixed_rate()
+    solution, bar = model.solve(), model.steady_state
+    path = solution.irf("technology", size=0.01, periods=2500)
+    xi = THETA * 0.5 * bar["K"] / (BETA * bar["r"] * (1 - THETA))
+    Q1 = 0.95 / (xi * (1 - THETA) * (1 - BETA * 0.95))
+
+    assert (solution.roots["kind"] == "unit").sum() == 2
+    assert np.allclose(path["C"], path["C"][0]) and path["C"][0] > 0
+    assert np.allclose(np.diff(path["K"], prepend=0), Q1 * path["lambda"] - path["w"] / (xi * (1 - BETA)))
+    assert abs(BETA**2499 * path["b"].iloc[-1]) < 1e-8
+    assert abs(solution.P.loc["K", "b"]) > 1e-4
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_household_budget_holds_although_it_is_not_an_equation(seed):
+    real, _ = calibration(seed)
+    model = open_economy(**real)
+    bar, path = model.steady_state, irf(model)
+    before = path.shift(1, fill_value=0)
+    spent = bar["C"] * path["C"] + bar["K"] * path["K"] + bar["b"] * path["b"]
+    wages = bar["w"] * bar["H"] * (path["w"] + path["H"])
+    capital = bar["K"] * (bar["r"] * path["r"] + before["K"] / real["beta"])
+    bonds = bar["b"] * (bar["r_f"] * before["r_f"] + before["b"] / real["beta"])
+    assert np.allclose(spent, wages + capital + bonds, rtol=0, atol=1e-10)
+    assert "unit" not in set(model.solve().roots["kind"])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_books_conditions_with_two_leads_give_the_same_solution(seed):
+    real, nominal = calibration(seed)
+    model = open_economy_money(**real, **nominal)
+    book = model.replace(
+        equations={
+            "bonds": "e/(P(+1)*C(+1)) = beta*e(+1)*(1 + r_f)/(P(+2)*C(+2))",
+            "euler": "P/(P(+1)*C(+1))*(1 + kappa*(K(+1) - K)) = "
+            "beta*P(+1)/(P(+2)*C(+2))*(r(+1) + 1 - delta + kappa*(K(+2) - K(+1)))",
+            "resources": "M/P + e*b/P + K(+1) + kappa/2*(K(+1) - K)^2 = "
+            "w*H + (r + 1 - delta)*K + e*(1 + r_f(-1))*b(-1)/P",
+        },
+        steady_state=model.steady_state,
+    )
+    for shock in model.shocks:
+        assert np.allclose(irf(book, shock), irf(model, shock), rtol=1e-6, atol=1e-9)
+
+
+def test_the_linear_equations_of_the_chapter():
+    real, nominal = open_economy().log_linear(), open_economy_money().log_linear()
+    assert real.check("payments", "b_bar*b = (1 + rstar - 2*a*b_bar)*b_bar*b(-1) + X_bar*X")
+    assert nominal.check("bonds", "w(+1) - w = beta*r_f_bar*r_f + e(+1) - P(+1) - e + P")
+    assert nominal.check("labour", "w = C(+1) + P(+1) - P")
+    assert nominal.check("country risk", "r_f_bar*r_f = -a*b_bar*(b - P_star)")
+    assert nominal.check("payments", "b_bar*b = (1 + r_f_bar)*b_bar*b(-1) + r_f_bar*b_bar*r_f(-1) + X_bar*(X + P_star)")
+
+
+def test_prohibitive_country_risk_gives_hansens_closed_economy():
+    shut = open_economy(kappa=0, a=1e6, rstar=NEUTRAL)
+    assert shut.solve().units["b"] == "level deviation"
+    assert np.allclose(shut.steady_state[REAL], hansen_indivisible().steady_state[REAL])
+    assert np.allclose(irf(shut)[REAL], irf(hansen_indivisible())[REAL], rtol=0, atol=1e-6)
+
+
+def test_adjustment_costs_and_not_openness_damp_output():
+    closed_with_cost, saver = open_economy(a=1e6, rstar=NEUTRAL), open_economy()
+    impacts = [100 * irf(model)["Y"][0] for model in (closed_with_cost, saver, hansen_indivisible())]
+    assert impacts == pytest.approx([1.39, 1.47, 1.94], abs=0.005)
+
+
+def test_saver_and_debtor_both_save_a_windfall():
+    for rstar in (0.03, 0):
+        model = open_economy(rstar=rstar)
+        bonds = 100 * in_goods(model, "b") / model.steady_state["Y"]
+        assert bonds.min() > 0
+        assert bonds.max() == pytest.approx(0.97, abs=0.005)
+
+
+def test_what_the_explorer_of_openness_promises():
+    def goods(name, **parameters):
+        return in_goods(open_economy(rstar=NEUTRAL, **parameters), name)
+
+    assert goods("X")[0] > 0 > max(goods("X", kappa=0.1)[0], goods("X", gamma=0.99)[0])
+    assert goods("b", a=0.003).max() / goods("b").max() == pytest.approx(3, abs=0.1)
+    assert goods("b", a=0.1).max() / goods("b").max() == pytest.approx(0.1, abs=0.01)
+
+
+def test_at_the_friedman_rule_money_leaves_the_real_economy_alone():
+    real, monetary = open_economy(), open_economy_money(gbar=BETA)
+    names = list(real.variables)
+    assert np.allclose(monetary.steady_state[names], real.steady_state)
+    assert np.allclose(irf(monetary)[names], irf(real))
+
+
+def test_only_the_slips_make_money_matter_for_the_response_to_technology():
+    without = irf(open_economy())["K"]
+    assert abs(irf(open_economy_money())["K"] - without).max() < 0.01 * without.max()
+    assert abs(slipped().irf("technology", size=0.01)["K"] - without).max() > 0.5 * without.max()
+
+
+def test_the_level_of_money_is_neutral():
+    path = irf(open_economy_money(gamma_g=0), "money")
+    assert np.allclose(path[["M", "P", "e"]], 0.01)
+    assert np.allclose(path[[*REAL, "b", "X", "r_f"]], 0)
+
+
+@pytest.mark.parametrize("gamma_g", [0.45, 0.8])
+def test_money_growth_drives_a_wedge_and_then_passes_into_the_exchange_rate(gamma_g):
+    model = open_economy_money(gamma_g=gamma_g)
+    rules = laws(model.solve())["g"]
+    assert rules["w"] - rules["C"] == pytest.approx(gamma_g)
+    rate = irf(model, "money", 800)["e"]
+    assert rate.iloc[-1] == pytest.approx(0.01 / (1 - gamma_g))
+    assert rate.max() == pytest.approx(rate.iloc[-1])
+
+
+@pytest.mark.parametrize("rstar", [0.03, 0])
+def test_a_fleeting_rise_in_foreign_prices_moves_hours_most(rstar):
+    hours = [irf(open_economy_money(rstar=rstar, gamma_star=gamma), "foreign_price")["H"][0] for gamma in (0, 0.4, 0.8)]
+    assert hours[0] > 0.02 > hours[2]
+    assert hours == sorted(hours, reverse=True)
+
+
+def test_a_permanent_rise_in_foreign_prices_only_revalues_old_bonds():
+    saver, neither, debtor = (
+        irf(open_economy_money(rstar=rstar, gamma_star=1), "foreign_price") for rstar in (0.03, NEUTRAL, 0)
+    )
+    assert saver["C"][0] < 0 < debtor["C"][0]
+    assert np.allclose(neither[REAL], 0)
+    assert np.allclose(neither["e"], -0.01)
+
+
+@pytest.mark.parametrize("economy", [open_economy, open_economy_money])
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"a": 0}, "a = 0, but must be positive. Unless the interest rate rises with debt"),
+        ({"a": "steep"}, "a must be a real number"),
+        ({"a": 1e-4}, "nobody would work. Lower rstar or raise a"),
+        ({"kappa": -1}, "kappa = -1 is out of range"),
+        ({"rstar": 3}, "If that is a percentage, write 0.03"),
+        ({"r_star": 0}, "Did you mean 'rstar'"),
+    ],
+)
+def test_invalid_calibrations_are_refused_by_name(economy, parameters, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        economy(**parameters)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"), [({"gbar": 0.98}, "cash constraint would go slack"), ({"gamma_g": 1}, "gamma_g = 1")]
+)
+def test_invalid_money_growth_is_refused(parameters, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        open_economy_money(**parameters)
+
+
+def test_the_closed_form_survives_pickling():
+    model = pickle.loads(pickle.dumps(open_economy_money()))
+    assert model.replace(parameters={"rstar": 0}).steady_state.equals(open_economy_money(rstar=0).steady_state)
