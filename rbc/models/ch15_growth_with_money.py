@@ -62,7 +62,7 @@ def growth_with_money(
     )
     model = Model(
         equations={
-            "euler": "1 = beta*(C/(exp(a)*C(+1)))^gamma*(r(+1) + 1 - delta)",
+            "euler": "1 = beta*exp(-gamma*a)*(C/C(+1))^gamma*(r(+1) + 1 - delta)",
             "labour": "-B*C^gamma = w",
             "resources": "Y = C + I",
             "investment": "I = exp(a + n)*K(+1) - (1 - delta)*K",
@@ -108,7 +108,7 @@ def _steady_state(
     if discount >= 1:
         raise ParameterError(
             f"Utility is unbounded: beta*exp(n + (1 - gamma)*a) = {discount:.6g}, and must be below one. Lower beta "
-            "or n, or bring gamma nearer to one. Growth rates are per quarter: n = 0.0025 means 1% a year."
+            "or n, or change gamma or a. Growth rates are per quarter: n = 0.0025 means 1% a year."
         )
     if exp(mu) <= discount:
         raise ParameterError(

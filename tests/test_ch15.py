@@ -1,0 +1,121 @@
+"""The economics of the growing economy with money."""
+
+import numpy as np
+import pytest
+from computed import laws
+
+import rbc
+from rbc.models import growth_with_money, hansen_indivisible
+
+REAL = ["K", "Y", "C", "H", "I", "r", "w"]
+
+
+def irf(shock="technology", **parameters):
+    return growth_with_money(**parameters).solve().irf(shock, size=0.01, periods=60)
+
+
+def calibration(seed):
+    ranges = {
+        **{"alpha": (0.25, 0.4), "delta": (0.02, 0.1), "beta": (0.95, 0.99), "gamma": (0.9, 4)},
+        **{"a": (0, 0.008), "n": (-0.002, 0.005), "mu": (0, 0.2), "D": (2, 4), "h0": (0.5, 0.7), "J": (0.001, 1)},
+        **{"rho_z": (0, 0.99), "rho_g": (0, 0.9)},
+    }
+    random = np.random.default_rng(seed)
+    return {name: random.uniform(*ends) for name, ends in ranges.items()}
+
+
+@pytest.mark.parametrize(
+    ("gamma", "expected"), [(1, [11.1871, 0.3492, 0.9358, 1.2208]), (2, [8.0779, 0.2943, 0.9298, 0.9492])]
+)
+def test_capital_hours_the_root_and_the_impact_on_output(gamma, expected):
+    model = growth_with_money(gamma=gamma)
+    rules = laws(model.solve())
+    found = [*model.steady_state[["K", "H"]], rules.loc["K", "K"], rules.loc["Y", "lambda"]]
+    assert found == pytest.approx(expected, abs=5e-5)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_trend_path_satisfies_the_equations_in_levels(seed):
+    values = calibration(seed)
+    alpha, delta, beta, gamma, a, n, mu, D, h0, J, _, _ = values.values()
+    bar, t = growth_with_money(**values).steady_state, np.arange(40)
+    N, A, M, h = np.exp(n * t), np.exp(a * t), np.exp(mu * t), bar["H"]
+    K, c, P = bar["K"] * A * N, bar["C"] * A, bar["P"] * M / (A * N)
+    Y = K**alpha * (A * N * h) ** (1 - alpha)
+
+    def utility(x):
+        return (x ** (1 - gamma) - 1) / (1 - gamma)
+
+    value = c**-gamma
+    assert np.allclose(value * (1 - alpha) * Y / (N * h), D * (utility(A) - utility(A * (1 - h0))) / h0)
+    assert np.allclose(value[:-1], beta * (value * (alpha * Y / K + 1 - delta))[1:])
+    assert np.allclose((value / P)[:-1], beta * ((value + J * (M / (P * N)) ** -gamma) / P)[1:])
+    assert np.allclose((Y + (1 - delta) * K - N * c)[:-1], K[1:])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_money_moves_only_prices_and_by_the_formula(seed):
+    p = calibration(seed)
+    path = irf("money", **p)
+    omega = 1 - p["beta"] * np.exp(p["n"] + (1 - p["gamma"]) * p["a"] - p["mu"])
+    assert np.allclose(path[REAL], 0)
+    assert np.allclose(path["p"], p["rho_g"] / (1 - (1 - p["gamma"] * omega) * p["rho_g"]) * path["g"])
+    assert np.allclose(path["inflation"].cumsum(), path["P"])
+    assert np.allclose(irf(**p)[REAL], irf(**p | {"mu": 0.1, "J": 2})[REAL])
+
+
+def test_without_growth_the_real_side_is_hansens():
+    model = growth_with_money(a=0, n=0)
+    hansen = hansen_indivisible(B=1.72 * np.log(1 - 0.583) / 0.583)
+    assert np.allclose(model.steady_state[REAL], hansen.steady_state[REAL])
+    assert np.allclose(model.solve().irf("technology")[REAL], hansen.solve().irf("technology")[REAL])
+
+
+@pytest.mark.parametrize("gamma", [1 - 1e-12, 1 + 1e-12])
+def test_nothing_jumps_at_logarithmic_utility(gamma):
+    assert np.allclose(growth_with_money(gamma=gamma).steady_state, growth_with_money().steady_state, rtol=1e-9)
+
+
+def test_the_price_level_has_no_variance_but_real_balances_do():
+    std = growth_with_money().solve().moments()["std"]
+    assert std[["M", "P"]].isna().all()
+    assert (std[["p", "inflation", "Y"]] > 0).all()
+
+
+def test_what_the_explorers_promise():
+    base = irf()
+    for rates in ({"a": 0, "n": 0}, {"a": 0.008, "n": 0.005}):
+        assert abs(irf(**rates) - base)["Y"].max() < 0.03 * base["Y"][0]
+    hours = irf(gamma=5)["H"]
+    assert 0 < hours[0] < 0.25 * base["H"][0] and hours[4] < 0
+    assert irf(n=0.0125, gamma=2)["Y"][0] > 0
+    jumps = [irf("money", rho_g=0.8, mu=mu)["P"][0] for mu in (0, 0.0125, 0.05, 0.2, 0.6)]
+    assert (np.diff(jumps) < 0).all()
+    with pytest.raises(rbc.IndeterminacyError):
+        irf(mu=0.6, gamma=5)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"n": 0.0125}, "Utility is unbounded"),
+        ({"gamma": 0.25, "a": 0.012}, "Utility is unbounded"),
+        ({"mu": -0.01}, "mu = -0.01 must be above -0.00755"),
+        ({"a": -0.05, "n": -0.01}, "technology shrinks so fast"),
+        ({"D": 0.5}, "more than the shift h0 = 0.583"),
+        ({"h0": 1}, "h0 = 1 is out of range"),
+        ({"gamma": 0}, "gamma = 0 is out of range"),
+        ({"gamma": 1e6}, "must be a finite number"),
+        ({"J": 0}, "J = 0 is out of range"),
+        ({"a": 1.6}, "If that is a percentage"),
+        ({"theta": 0.36}, "There is no parameter 'theta'"),
+    ],
+)
+def test_invalid_calibrations_are_refused_by_name(parameters, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        growth_with_money(**parameters)
+
+
+def test_a_variant_is_refused_too():
+    with pytest.raises(rbc.ParameterError, match="Utility is unbounded"):
+        growth_with_money().replace(parameters={"n": 0.02})
