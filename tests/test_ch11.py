@@ -155,5 +155,8 @@ def test_what_the_explorers_suggest():
     assert_allclose(output(psi_w=2), output(psi_w=2, reset="cohort"), atol=0.03)
     for reset in RULES:
         assert output(psi_w=2, reset=reset)[10] < output(reset=reset)[10] < output(psi_w=51, reset=reset)[10]
-    for rho_w in (0, 0.4, 0.75):
-        assert percent(staggered_wages(rho_w=rho_w, reset="cohort"), "technology").loc[0, "Y"] > 1
+    flexible, sticky = (percent(staggered_wages(rho_w=x, reset="cohort"), "technology")["Y"] for x in (0, 0.6))
+    assert sticky[0] > flexible[0] > 0
+    wages = output(rho_w=0.4, reset="cohort")
+    prices = percent(rbc.models.staggered_prices(rho=0.4), "money")["Y"]
+    assert wages[1] / wages[0] > 0.75 > 0.15 > prices[1] / prices[0]

@@ -4,7 +4,6 @@ import pandas as pd
 import rbc
 from computed import laws, monte_carlo
 
-ROWS = ["K", "M", "P", "r", "w", "C", "Y", "H"]
 NAMES = ["Y", "C", "I", "K", "H", "P"]
 PRINTED_RUNS = 50
 
@@ -17,17 +16,24 @@ def table_10_1():
     return rbc.models.staggered_prices().steady_state
 
 
-def side_by_side(*rhos):
-    solutions = (rbc.models.staggered_prices(rho=rho).solve() for rho in rhos)
-    return np.hstack([laws(solution).loc[ROWS, ["K", "M", "P", "lambda", "g"]] for solution in solutions])
+def laws_at(rho):
+    return laws(rbc.models.staggered_prices(rho=rho).solve())
 
 
-def table_10_2():
-    return side_by_side(0.1, 0.3)
+def table_10_2_left():
+    return laws_at(0.1)
 
 
-def table_10_3():
-    return side_by_side(0.5, 0.75)
+def table_10_2_right():
+    return laws_at(0.3)
+
+
+def table_10_3_left():
+    return laws_at(0.5)
+
+
+def table_10_3_right():
+    return laws_at(0.75)
 
 
 def by_run(model, names, technology, money):
@@ -52,7 +58,7 @@ def table_10_5():
 def table_10_6():
     model, names = rbc.models.staggered_prices(), ["Y", "C", "I", "K", "P", "r", "w", "H"]
     pure = [by_run(model, names, *sizes)[:, 1] for sizes in [(0.00178, 0), (0, 0.00135)]]
-    return monte_carlo(np.stack(pure, axis=1), PRINTED_RUNS)
+    return monte_carlo(np.stack(pure, axis=2), PRINTED_RUNS)
 
 
 def table_10_7():
