@@ -101,6 +101,18 @@ def test_two_states_and_three_controls_match_the_riccati_solution(seed):
     assert list(plan.policy(x=0.3, y=-0.8).values()) == pytest.approx(F @ state, abs=1e-7)
 
 
+def test_a_large_problem_with_an_idle_state_agrees_with_the_small_one(risky):
+    large = Bellman(
+        lambda k, A, c_last, k_next: utility(k, k_next, A) - 0.5 * np.log(c_last),
+        BETA,
+        {"k": np.geomspace(1, 17, 30), "c_last": np.geomspace(0.5, 3.5, 20)},
+        transition={"c_last": lambda k, A, k_next: resources(k, A) - k_next},
+        shocks={"A": WEATHER},
+    ).solve()
+    small = risky.policy(k=K, A=0.75)["k_next"]
+    assert large.policy(k=K, A=0.75, c_last=2)["k_next"] == pytest.approx(small, abs=1e-4)
+
+
 def test_hansens_economy_has_the_slopes_of_its_log_linear_solution():
     model, chain = rbc.models.hansen(), MarkovChain.rouwenhorst(3, 0.95, 1e-4)
     bar, linear = model.steady_state, model.solve()

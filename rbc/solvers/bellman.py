@@ -21,6 +21,7 @@ __all__ = ["Bellman"]
 
 SETBACK = 10  # a round that multiplies the error by this much has gone astray
 ROUGH_ROUNDS = 15
+FACTORISE = 500  # with several states and more points than this, a linear system is solved faster by iteration
 COARSE = 0.01  # the error between the points, as a share of the value function's range, that earns a warning
 
 
@@ -124,7 +125,7 @@ class Bellman:
                 return plan
             if not gap < SETBACK * least:
                 break
-            values, least = self._for_ever(choices, stage.grid), min(least, gap)
+            values, least = self._for_ever(choices, stage.grid, values), min(least, gap)
         raise ConvergenceError(
             f"Policy iteration did not converge: the two sides of the Bellman equation differ by {gap:.1e}, and the "
             f"tolerance is {tolerance:g}. Check that the reward is smooth and concave. Then try a start nearer to "
@@ -137,15 +138,21 @@ class Bellman:
         choices, lines = stage.greedy, Grid(stage.grid.axes, len(stage.P), degree=1)
         for _ in range(ROUGH_ROUNDS):
             choices = Plan(stage, values, choices, thorough=True)._on_grid.choices
-            values = self._for_ever(choices, lines)
+            values = self._for_ever(choices, lines, values)
         return values
 
-    def _for_ever(self, choices: Array, grid: Grid) -> Array:
+    def _for_ever(self, choices: Array, grid: Grid, guess: Array) -> Array:
         """Return the value of always making these choices: ``V = F + beta E V`` is linear in V's coefficients."""
-        from scipy.sparse.linalg import spsolve
+        from scipy.sparse.linalg import LinearOperator, gmres, spsolve
 
         reward, reached = self._stage.outcome(grid.points, choices)
-        values = grid.basis @ spsolve(grid.basis - grid.weights(reached) @ self._discounting, reward)
+        onward, discount = grid.weights(reached), self._discounting
+        if len(grid.axes) > 1 and len(reward) > FACTORISE:
+            left = LinearOperator(onward.shape, lambda V: V - onward @ (discount @ grid.coefficients(V)), dtype=float)
+            correction, failed = gmres(left, reward - left @ guess, rtol=1e-8, restart=200, maxiter=5)
+            if not failed:
+                return guess + correction
+        values = grid.basis @ spsolve(grid.basis - onward @ discount, reward)
         if not np.isfinite(values).all():
             raise ConvergenceError("A policy has no finite value. Keep the reward bounded over the grid.")
         return values

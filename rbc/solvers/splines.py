@@ -37,10 +37,14 @@ class Grid:
 
     def through(self, values: Array) -> "Spline":
         """Return the spline that takes these values at the grid's points."""
+        return Spline(self, self.coefficients(values))
+
+    def coefficients(self, values: Array) -> Array:
+        """Return the coefficients of that spline."""
         coefficients = values.reshape(self.shape)
         for inverse in self._inverses:  # each pass moves the axis that it has dealt with to the end
             coefficients = np.moveaxis(coefficients, 1, -1) @ inverse.T
-        return Spline(self, coefficients)
+        return coefficients.ravel()
 
     def weights(self, points: Array) -> Any:
         """Return the sparse matrix that turns any spline's coefficients into its values at `points`."""
