@@ -1,0 +1,140 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy.optimize import fsolve
+
+import rbc
+from rbc.solvers import Bellman
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+BOOK_GRID = np.linspace(0.06, 6, 100)
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return rbc.models.growth().solve()
+
+
+def euler_errors(economy, k):
+    beta, delta, theta = economy.parameters.values()
+    policy = economy.solve().policy
+    k1 = policy(k)
+    today, tomorrow = k**theta + (1 - delta) * k - k1, k1**theta + (1 - delta) * k1 - policy(k1)
+    return np.abs(beta * today / tomorrow * (theta * k1 ** (theta - 1) + 1 - delta) - 1)
+
+
+def test_euler_errors_at_the_books_calibration():
+    assert euler_errors(rbc.models.growth(), np.linspace(1, 6, 1001)).max() < 1e-7
+
+
+@pytest.mark.parametrize(("beta", "theta"), [(0.98, 0.36), (0.5, 0.2), (0.999, 0.6)])
+def test_full_depreciation_matches_the_closed_form(beta, theta):
+    solution, k = rbc.models.growth(beta=beta, delta=1, theta=theta).solve(), np.geomspace(0.001, 10, 200)
+    share = beta * theta
+    constant = (np.log(1 - share) + share / (1 - share) * np.log(share)) / (1 - beta)
+    assert solution.policy(k) == pytest.approx(share * k**theta, abs=1e-6)
+    assert solution.value(k) == pytest.approx(constant + theta / (1 - share) * np.log(k), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_calibration_is_solved_on_its_default_grid(seed):
+    beta, delta, theta = np.random.default_rng(seed).uniform([0.5, 0, 0.05], [0.999, 1, 0.9])
+    economy = rbc.models.growth(beta=beta, delta=delta**3, theta=theta)
+    bar = economy.steady_state["K"]
+    assert euler_errors(economy, bar * np.geomspace(0.05, 5, 50)).max() < 1e-6
+    assert economy.solve().policy(bar) == pytest.approx(bar, rel=1e-6)
+
+
+def test_path_agrees_with_solving_the_euler_equations_all_at_once(solution):
+    bar = rbc.models.growth().steady_state
+
+    def residuals(between):
+        k = np.array([1, *between, bar["K"]])
+        c = k[:-1] ** 0.36 + 0.9 * k[:-1] - k[1:]
+        return c[1:] / c[:-1] - 0.98 * (0.36 * between**-0.64 + 0.9)
+
+    capital = fsolve(residuals, bar["K"] - (bar["K"] - 1) * 0.9 ** np.arange(1, 151), xtol=1e-12)
+    path = solution.path(1, periods=200)
+    assert path["K"][1:41].to_numpy() == pytest.approx(capital[:40], abs=1e-6)
+    assert path.iloc[-1].to_numpy() == pytest.approx(bar[path.columns].to_numpy(), rel=1e-6)
+
+
+def test_policy_takes_numbers_and_arrays(solution):
+    assert isinstance(solution.policy(2), float)
+    assert solution.policy([[1, 2], [3, 4]])[0, 1] == pytest.approx(solution.policy(2))
+    assert pickle.loads(pickle.dumps(solution)).policy(2) == solution.policy(2)
+
+
+def test_printed_steady_state_comes_from_a_rounded_rental():
+    bar = rbc.models.growth().steady_state
+    assert round(bar["K"], 3) == 5.536
+    assert round((0.36 / round(bar["r"], 4)) ** (1 / 0.64), 3) == 5.537
+
+
+def test_iterations_behind_figures_4_1_to_4_3(solution):
+    problem, bar = rbc.models.growth().bellman(np.geomspace(0.06, 6, 80)), rbc.models.growth().steady_state
+    iterates = problem.iterate(240)
+    assert iterates[1].value(k=BOOK_GRID) == pytest.approx(np.log(BOOK_GRID**0.36 + 0.9 * BOOK_GRID - 0.06))
+    short = np.log(bar["C"]) / 0.02 - np.array([iterates[j].value(k=bar["K"]) for j in range(48, 241, 48)])
+    assert short[1:] / short[:-1] == pytest.approx(0.98**48, abs=1e-3)
+    assert round(short[-1], 2) == 0.08
+    assert iterates[30].policy(k=BOOK_GRID)["k_next"] == pytest.approx(solution.policy(BOOK_GRID), abs=0.02)
+    assert problem.iterate(1, lambda k: 4 * np.log(k))[1].policy(k=bar["K"])["k_next"] == pytest.approx(5.536, abs=0.1)
+    assert problem.solve(most_rounds=9).policy(k=1)["k_next"] == pytest.approx(solution.policy(1))
+
+
+def test_iterates_with_variable_labour_fall_to_their_limit():
+    problem = Bellman(
+        lambda k, k_next, h: np.log(k**0.36 * h**0.64 + 0.9 * k - k_next) + 0.5 * np.log(1 - h),
+        beta=0.98,
+        states={"k": np.geomspace(0.06, 6, 50)},
+        controls={"h": (0, 1)},
+    )
+    iterates, limit = problem.iterate(90), problem.solve()
+    values = [plan.value(k=BOOK_GRID) for plan in (iterates[30], iterates[60], iterates[90], limit)]
+    assert (np.diff(values, axis=0) < 0).all()
+    bar = rbc.models.hansen(beta=0.98, delta=0.1, A=0.5).steady_state
+    assert limit.policy(k=bar["K"]) == pytest.approx({"k_next": bar["K"], "h": bar["H"]}, abs=1e-5)
+    assert round(limit.value(k=bar["K"]), 1) == -34.8
+    assert (np.diff(limit.policy(k=BOOK_GRID)["h"]) < 0).all()
+
+
+def test_what_the_calibration_explorer_promises():
+    def transition(**parameters):
+        economy = rbc.models.growth(**parameters)
+        bar = economy.steady_state["K"]
+        path = economy.solve().path(bar / 10, periods=61)
+        return (path["K"] >= 0.55 * bar).idxmax(), (path["I"] / path["Y"]).to_numpy()
+
+    assert (transition()[0], transition(theta=0.7)[0]) == (8, 28)
+    assert transition(delta=1)[1] == pytest.approx(0.98 * 0.36)
+    assert (transition(beta=0.9)[1] < transition()[1]).all()
+
+
+def test_a_narrow_grid_earns_a_warning():
+    with pytest.warns(RuntimeWarning, match="upper edge"):
+        rbc.models.growth(theta=0.5).solve(grid=BOOK_GRID)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"beta": 98}, "write 0.98"),
+        ({"beta": 1}, "beta = 1 is out of range"),
+        ({"delta": -0.1}, "delta = -0.1 is out of range"),
+        ({"theta": float("nan")}, "theta is nan"),
+        ({"theta": 0.9999}, "too far from 1"),
+        ({"gamma": 0.9}, "no parameter 'gamma'"),
+    ],
+)
+def test_bad_calibrations_are_refused(parameters, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        rbc.models.growth(**parameters)
+
+
+@pytest.mark.parametrize(("k", "message"), [(0, "at k = 0"), (-1, "at k = -1"), (1e6, "covers this state")])
+def test_capital_that_the_grid_cannot_serve_is_refused(solution, k, message):
+    with pytest.raises(rbc.ParameterError, match=message):
+        solution.policy(k)

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from computed.ch05 import INDEPENDENT, PERSISTENT, economy, resources
+from scipy.optimize import brentq
+
+import rbc
+from rbc.solvers import Bellman, MarkovChain
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+K = np.linspace(0.4, 16, 40)
+A = np.array([[1.75], [0.75]])
+
+
+@pytest.fixture(scope="module")
+def plans():
+    return {chain: economy(chain).solve() for chain in (INDEPENDENT, PERSISTENT)}
+
+
+def long_run_capital(plan, chain, periods=400):
+    """Push the distribution of capital forward on a fine grid, with no use of `MarkovChain.invariant`."""
+    k = np.linspace(0.4, 16, 781)
+    place = (plan.policy(k=k, A=chain.values[:, None])["k_next"] - k[0]) / (k[1] - k[0])
+    below, above = place.astype(int), place % 1
+    mass = np.full(place.shape, 1 / place.size)
+    for _ in range(periods):
+        moved = [
+            np.bincount(i, m * (1 - up), len(k)) + np.bincount(i + 1, m * up, len(k))
+            for i, m, up in zip(below, mass, above, strict=True)
+        ]
+        mass = chain.P.T @ moved
+    return k, mass.sum(axis=0)
+
+
+@pytest.mark.parametrize(("chain", "crossings"), [(INDEPENDENT, [15.10, 1.68]), (PERSISTENT, [15.02, 1.93])])
+def test_plans_behind_figures_5_2_and_5_4(plans, chain, crossings):
+    def gap(k, A):
+        return plans[chain].policy(k=k, A=A)["k_next"] - k
+
+    k1 = (gap(K, A) + K)[:, :, None]
+    tomorrow = resources(k1, chain.values) - k1 - gap(k1, chain.values)
+    benefit = 0.98 * np.einsum("ij,ikj->ik", chain.P, (0.36 * chain.values * k1**-0.64 + 0.9) / tomorrow)
+    assert benefit * (resources(K, A) - k1[:, :, 0]) == pytest.approx(1, abs=1e-6)
+    assert [brentq(gap, 1, 16, args=value) for value in chain.values] == pytest.approx(crossings, abs=0.005)
+
+
+def test_iterates_behind_figure_5_1_rise_to_the_solution(plans):
+    iterates = economy(INDEPENDENT).iterate(250, start=20)
+    short = np.array([plans[INDEPENDENT].value(k=K, A=A) - iterates[j].value(k=K, A=A) for j in range(50, 251, 50)])
+    assert (short > 0).all()
+    assert short[1:] / short[:-1] == pytest.approx(0.98**50, abs=1e-3)
+
+
+def test_independent_shocks_matter_only_through_the_goods_on_hand(plans):
+    richer = brentq(lambda k: resources(k, 0.75) - resources(8, 1.75), 8, 16)
+    assert np.ptp(plans[INDEPENDENT].policy(k=[8, richer], A=[1.75, 0.75])["k_next"]) < 1e-8
+    assert np.diff(plans[PERSISTENT].policy(k=[8, richer], A=[1.75, 0.75])["k_next"]) > 0.05
+
+
+def test_a_chain_that_never_moves_gives_the_economy_of_chapter_4():
+    frozen = economy(MarkovChain(np.eye(2), values=[1, 1.75])).solve()
+    assert frozen.policy(k=K, A=1)["k_next"] == pytest.approx(rbc.models.growth().solve().policy(K), abs=1e-6)
+
+
+@pytest.mark.parametrize("P", [[[0, 1], [1, 0]], [[0.9, 0.1], [0, 1]], PERSISTENT.P])
+def test_full_depreciation_gives_the_same_saving_rate_with_any_chain(P):
+    plan = Bellman(
+        lambda k, A, k_next: np.log(A * k**0.36 - k_next),
+        beta=0.98,
+        states={"k": np.geomspace(0.02, 3, 80)},
+        shocks={"A": MarkovChain(P, values=A)},
+    ).solve()
+    assert plan.policy(k=K, A=A)["k_next"] == pytest.approx(0.98 * 0.36 * A * K**0.36, abs=1e-6)
+
+
+def test_persistence_widens_the_swings_on_the_same_draws(plans):
+    draws = np.random.default_rng(0).random(200)
+    paths = [plan.simulate(200, k=1, A=chain.follow(draws, previous=0)) for chain, plan in plans.items()]
+    first, second = (resources(path["k"], path["A"])[20:] - path["k_next"][20:] for path in paths)
+    assert ((paths[0]["A"] == 1.75) == (draws < 0.8)).all()
+    assert all((path["A"] == 0.75).mean() > 0.2 for path in paths)
+    assert second.min() < first.min() < first.max() < second.max()
+
+
+@pytest.mark.parametrize(("chain", "mean", "std"), [(INDEPENDENT, 11.18, 1.78), (PERSISTENT, 11.40, 2.62)])
+def test_long_run_distribution_of_capital(plans, chain, mean, std):
+    k, mass = long_run_capital(plans[chain], chain)
+    assert (mass @ k, np.sqrt(mass @ k**2 - (mass @ k) ** 2)) == pytest.approx((mean, std), abs=0.01)
+
+
+def test_what_the_risk_explorer_promises():
+    def distribution(rho, gap):
+        chain = MarkovChain(rho * np.eye(2) + (1 - rho) * INDEPENDENT.P, 1.55 + gap * np.array([0.2, -0.8]))
+        return long_run_capital(economy(chain).solve(), chain)
+
+    k, mass = distribution(0.95, 1)
+    low, middle, high = np.histogram(k, [2, 4, 11, 13, 15], weights=mass)[0][[0, 1, 3]] / [2, 7, 2]
+    assert middle < min(low, high) / 2
+    k, mass = distribution(0.5, 0.25)
+    assert mass @ k == pytest.approx(1.55 ** (1 / 0.64) * rbc.models.growth().steady_state["K"], abs=0.03)
