@@ -131,6 +131,10 @@ def test_fred_download_whose_series_start_and_end_apart(save):
     same(read(save(text)), pd.DataFrame(expected, pd.period_range("1947Q1", periods=3, freq="Q", name="quarter")))
 
 
+def test_full_dates_win_over_a_column_of_years(save):
+    assert read(save("year,quarter,y\n1990,1990Q4,1\n1991,1991Q1,2")).index[0] == pd.Period("1990Q4")
+
+
 def test_a_series_called_q_is_not_taken_for_the_quarter(save):
     assert read(save("date,q\n1990Q1,1.234\n1990Q2,1.345"))["q"].tolist() == [1.234, 1.345]
 
@@ -247,6 +251,8 @@ def test_limits(save, tmp_path):
             read(tmp_path / name)
     with pytest.raises(DataError, match="Row 10001: the table is past the limit"):
         read(save("1990Q1,1\n" * 20_000))
+    with pytest.raises(DataError, match=r"Row 2: '1{37}\.\.\.' in column 'y' is not a number"):
+        read(save(f"date,y\n1990Q1,{'1' * 100_000}x\n1990Q2,1"))
     with pytest.raises(DataError, match="Row 1 has over 200,000 characters"):
         read(save("1," * 200_000))
 
@@ -312,7 +318,7 @@ def test_a_lost_or_doubled_row_is_always_named(save, seed):
     random = np.random.default_rng(seed)
     _, lines, _ = random_file(random)
     i = int(random.integers(2, len(lines) - 1))
-    with pytest.raises(DataError, match=rf"Rows ({i} and {i + 1}|{i + 1} and {i}): there is a gap"):
+    with pytest.raises(DataError, match=f"Rows {i} and {i + 1}: there is a gap"):
         read(save("\n".join(lines[:i] + lines[i + 1 :])))
     with pytest.raises(DataError, match=f"Rows {i + 1} and {i + 2}: .* repeated"):
         read(save("\n".join(lines[: i + 1] + lines[i:])))

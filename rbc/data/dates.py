@@ -72,7 +72,7 @@ class Day(NamedTuple):
 
 def is_date(text: str, bare_numbers: bool = False) -> bool:
     """Say whether a cell can be a date. One like 1990.25 counts only if `bare_numbers`."""
-    if not bare_numbers and re.fullmatch(r"[-+]?\d*[.,]?\d*", text):
+    if not bare_numbers and re.fullmatch(r"[-+]?\d*(?:[.,]\d*)?", text):
         return False
     return any(_day(text, reading) for reading in (0, 1))
 
@@ -140,22 +140,22 @@ def _checked(cells: Sequence[tuple[int, str]], reading: Sequence[Day | None]) ->
     ):
         (day, row, text), (_, other, again) = next(p for p in pairs if p[0][0].ordinal == p[1][0].ordinal)
         raise DataError(
-            f"Rows {row} and {other}: {text} and {again} both fall in {_label(day.ordinal)}, so the dates are not "
+            f"{_rows(row, other)}: {text} and {again} both fall in {_label(day.ordinal)}, so the dates are not "
             "quarterly. Average monthly or daily data over each quarter first."
         )
     _require_same_place(dated)
     for ((before, row, text), (after, other, again)), step in zip(pairs, steps, strict=True):
         if step == 0:
             raise DataError(
-                f"Rows {row} and {other}: the quarter {_label(after.ordinal)} is repeated. "
+                f"{_rows(row, other)}: the quarter {_label(after.ordinal)} is repeated. "
                 "Keep one row for each quarter, with a column for each series."
             )
         if step > 1 and set(steps) == {4}:
-            raise DataError(f"Rows {row} and {other}: {text} and {again} are a year apart. The data must be quarterly.")
+            raise DataError(f"{_rows(row, other)}: {text} and {again} are a year apart. The data must be quarterly.")
         if step > 1:
             missing = _label(before.ordinal + 1) + (f" to {_label(after.ordinal - 1)}" if step > 2 else "")
             raise DataError(
-                f"Rows {row} and {other}: there is a gap between {text} and {again}, with {missing} missing. "
+                f"{_rows(row, other)}: there is a gap between {text} and {again}, with {missing} missing. "
                 "Fill it, or keep the rows on one side of it."
             )
     return [day.ordinal for day, _, _ in dated]
@@ -172,6 +172,10 @@ def _require_same_place(dated: Sequence[tuple[Day, int, str]]) -> None:
                     f"Row {row}: {text} is not a quarterly date like the others, which are three months apart. "
                     "Mend the date, or delete the row."
                 )
+
+
+def _rows(one: int, other: int) -> str:
+    return f"Rows {min(one, other)} and {max(one, other)}"
 
 
 def _label(count: int) -> str:

@@ -75,7 +75,7 @@ def _dates(rows: Sequence[Row]) -> tuple[int, list[str]]:
                 named.setdefault(j, i)
             elif is_date(written(cell), bare_numbers=j in named):
                 found[j].add(written(cell))
-    column = max(sorted(found), key=lambda j: len(found[j]), default=0)
+    column = max(sorted(found), key=lambda j: (len(found[j]), any(map(is_date, found[j]))), default=0)
     start = named.get(column, len(rows))
     texts = [written(row.at(column)) for row in rows]
     options = [(column, [text if is_date(text, i > start) else "" for i, text in enumerate(texts)])]
