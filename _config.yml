@@ -2,7 +2,7 @@ title: The ABCs of RBCs, computed
 author: The rbc-companion contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force
@@ -12,6 +12,7 @@ parse:
   myst_enable_extensions: [dollarmath]
 
 html:
+  use_multitoc_numbering: false  # the titles carry the book's numbers
   extra_footer: An unofficial companion to George McCandless, <em>The ABCs of RBCs</em> (Harvard University Press, 2008).
 
 sphinx:

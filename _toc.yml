@@ -4,3 +4,17 @@ parts:
   - caption: Basic models and solution methods
     chapters:
       - glob: book/0[1-7]-*
+  - caption: Money, frictions and the open economy
+    chapters:
+      - glob: book/0[89]-*
+      - glob: book/1[0-3]-*
+  - caption: Beyond the book
+    chapters:
+      - glob: book/1[4-7]-*
+  - caption: Reference
+    chapters:
+      - file: book/printed-and-computed
+      - file: book/where-to-find
+      - file: book/notation
+      - file: book/api
+      - file: book/bibliography

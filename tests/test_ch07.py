@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from computed import laws, printed
+from computed import printed
 from computed.ch07 import (
     SIGMA,
     Economy,
@@ -35,7 +35,7 @@ def test_the_rule_is_the_log_linear_one_and_keeps_the_steady_state(seed, in_logs
     model = rbc.models.hansen(**p)
     economy = Economy(model.steady_state, in_logs=in_logs, parameters=p)
     (P, F, _, _), z = economy.optimum, economy.z
-    assert_allclose(elasticities(economy), laws(model.solve()).loc[["K", "H"]], atol=1e-8)
+    assert_allclose(elasticities(economy), model.solve().laws.loc[["K", "H"]], atol=1e-8)
     assert_allclose(F @ z[:3], z[3:], rtol=1e-8)
     C, H = model.steady_state[["C", "H"]]
     assert z[:3] @ P @ z[:3] == pytest.approx((np.log(C) + p["A"] * np.log(1 - H)) / (1 - p["beta"]))
@@ -47,7 +47,7 @@ def test_the_rule_with_indivisible_labour_is_the_log_linear_one(seed):
     shared = {name: value for name, value in p.items() if name != "A"}
     model = rbc.models.hansen_indivisible(**shared, B=p["A"] * np.log(1 - shift) / shift)
     economy = Economy(model.steady_state, shift, parameters=p)
-    assert_allclose(elasticities(economy), laws(model.solve()).loc[["K", "H"]], atol=1e-8)
+    assert_allclose(elasticities(economy), model.solve().laws.loc[["K", "H"]], atol=1e-8)
 
 
 def test_the_slope_of_the_value_is_the_marginal_utility_of_the_gross_return():

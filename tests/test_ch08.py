@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pytest
-from computed import laws
 from computed.ch08 import by_uhlig
 from scipy.stats import norm
 
@@ -137,14 +136,14 @@ def test_uniqueness_ends_just_past_the_books_example():
 def test_the_logarithm_is_the_limit_of_ces_utility(eta):
     near, exact = cash_in_advance_seigniorage(eta=eta), cash_in_advance_seigniorage()
     assert np.allclose(near.steady_state, exact.steady_state)
-    assert np.allclose(laws(near.solve()), laws(exact.solve()), atol=1e-7)
+    assert np.allclose(near.solve().laws, exact.solve().laws, atol=1e-7)
 
 
 @pytest.mark.parametrize("eta", [0.6, 0.8, 1, 1.8])
 def test_the_matrix_quadratic_agrees_with_the_schur_method(eta):
     model = cash_in_advance_seigniorage(gbar=0.2, eta=eta)
     P, Q, R, S = by_uhlig(model)
-    expected = laws(model.solve()).loc[["K", "phi", "r", "w", "p", "H"], ["K", "lambda", "ghat"]]
+    expected = model.solve().laws.loc[["K", "phi", "r", "w", "p", "H"], ["K", "lambda", "ghat"]]
     assert np.allclose(np.block([[P[:, :1], Q], [R[:, :1], S]]), expected, rtol=0, atol=1e-9)
     assert np.allclose(R[:, 1], 0)
 

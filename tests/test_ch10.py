@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from computed import laws
 from numpy.testing import assert_allclose
 
 import rbc
@@ -61,7 +60,7 @@ class TestAnyCalibration:
         assert_allclose(uses, income + kept * bar["K"] * capital, atol=1e-7 * bar["K"])
 
     def test_the_level_of_money_is_neutral(self, build, seed):
-        rules = laws(random_economy(build, seed).solve())
+        rules = random_economy(build, seed).solve().laws
         nominal = rules.filter(items=["M", "P", "P(-1)"]).sum(axis=1)
         assert_allclose(nominal[REAL], 0, atol=1e-7)
         assert_allclose(nominal[["M", "P"]], 1)
@@ -95,7 +94,7 @@ def test_trend_inflation_with_indexation_scales_quantities_and_leaves_the_dynami
     calm, inflating = staggered_prices_indexed(), staggered_prices_indexed(gbar=1.19)
     quantities = ["Y", "C", "H", "K", "xi"]
     assert_allclose(1.19 * inflating.steady_state[quantities], calm.steady_state[quantities])
-    assert_allclose(laws(inflating.solve()), laws(calm.solve()), atol=1e-8)
+    assert_allclose(inflating.solve().laws, calm.solve().laws, atol=1e-8)
 
 
 @pytest.mark.parametrize("build", BOTH)

@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from computed import laws
 from numpy.testing import assert_allclose
 
 import rbc
@@ -61,7 +60,7 @@ class TestAnyCalibration:
 
     @pytest.mark.parametrize("reset", RULES)
     def test_the_level_of_money_is_neutral_and_past_prices_are_irrelevant(self, reset, seed):
-        rules = laws(random_economy(reset, seed).solve())
+        rules = random_economy(reset, seed).solve().laws
         assert_allclose(rules.loc[REAL, "M"], -rules.loc[REAL, "W"], atol=1e-8)
         assert_allclose(rules["P"].drop("inflation"), 0, atol=1e-8)
 
@@ -97,13 +96,13 @@ def test_flexible_wages_and_very_few_hours_give_cash_in_advance(reset, shock):
 
 
 def test_the_rules_agree_when_a_familys_own_hours_do_not_matter():
-    book, cohort = (laws(staggered_wages(A=1e7, reset=reset).solve()) for reset in RULES)
+    book, cohort = (staggered_wages(A=1e7, reset=reset).solve().laws for reset in RULES)
     assert_allclose(book, cohort, atol=1e-3)
 
 
 def test_economy_survives_pickling():
     copy = pickle.loads(pickle.dumps(staggered_wages(reset="cohort"))).replace(parameters={"psi_w": 6})
-    assert_allclose(laws(copy.solve()), laws(staggered_wages(psi_w=6, reset="cohort").solve()))
+    assert_allclose(copy.solve().laws, staggered_wages(psi_w=6, reset="cohort").solve().laws)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pytest
-from computed import laws
 from computed.ch13 import slipped
 
 import rbc
@@ -156,7 +155,7 @@ def test_the_level_of_money_is_neutral():
 @pytest.mark.parametrize("gamma_g", [0.45, 0.8])
 def test_money_growth_drives_a_wedge_and_then_passes_into_the_exchange_rate(gamma_g):
     model = open_economy_money(gamma_g=gamma_g)
-    rules = laws(model.solve())["g"]
+    rules = model.solve().laws["g"]
     assert rules["w"] - rules["C"] == pytest.approx(gamma_g)
     rate = irf(model, "money", 800)["e"]
     assert rate.iloc[-1] == pytest.approx(0.01 / (1 - gamma_g))

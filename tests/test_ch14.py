@@ -1,30 +1,17 @@
 """The economics of chapter 14. Its code is in the notebook, so the tests load the definitions from there."""
 
-import ast
-import json
-from pathlib import Path
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-from computed import laws
+from chapter_code import functions_of
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-NOTEBOOK = Path(__file__).parents[1] / "book" / "14-complete-markets.ipynb"
 ALLOCATION = ["c", "n", "k", "k'"]
 
 
 @pytest.fixture(scope="module")
 def chapter():
-    cells = json.loads(NOTEBOOK.read_text(encoding="utf-8"))["cells"]
-    module = ast.parse("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"))
-    module.body = [
-        s for s in module.body if isinstance(s, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
-    ]
-    names = {}
-    exec(compile(module, NOTEBOOK.name, "exec"), names)
-    return SimpleNamespace(**names)
+    return functions_of("14-complete-markets")
 
 
 @pytest.fixture(scope="module")
@@ -118,7 +105,7 @@ def test_full_depreciation_has_the_closed_form_in_the_recursive_economy(chapter)
 def test_undetermined_coefficients_give_the_laws_of_chapter_6(chapter, seed):
     ranges = {"beta": (0.6, 0.999), "delta": (0.01, 1), "alpha": (0.1, 0.8), "eps": (0.05, 0.95), "rho": (-0.9, 0.99)}
     economy = chapter.Economy(**draw(seed, **ranges))
-    assert_allclose(chapter.undetermined(economy), laws(economy.model.solve()).loc[["K", "C"]], atol=1e-9)
+    assert_allclose(chapter.undetermined(economy), economy.model.solve().laws.loc[["K", "C"]], atol=1e-9)
     stable, explosive = np.sort(np.linalg.eigvals(chapter.matrices(economy)[:, :2]))
     assert 0 < stable < 1 and stable * explosive == pytest.approx(1 / economy.beta)
 

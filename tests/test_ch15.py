@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from computed import laws
 
 import rbc
 from rbc.models import growth_with_money, hansen_indivisible
@@ -29,7 +28,7 @@ def calibration(seed):
 )
 def test_capital_hours_the_root_and_the_impact_on_output(gamma, expected):
     model = growth_with_money(gamma=gamma)
-    rules = laws(model.solve())
+    rules = model.solve().laws
     found = [*model.steady_state[["K", "H"]], rules.loc["K", "K"], rules.loc["Y", "lambda"]]
     assert found == pytest.approx(expected, abs=5e-5)
 

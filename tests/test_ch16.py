@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from notebook_code import names_in
+from chapter_code import names_in
 from pytest import approx
 
 import rbc

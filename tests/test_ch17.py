@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from notebook_code import names_in
+from chapter_code import names_in
 from pytest import approx
 
 import rbc

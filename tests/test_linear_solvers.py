@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-from computed import laws
 
 import rbc
 from rbc.solvers import blanchard_kahn, matrix_quadratic, schur, uhlig
@@ -18,7 +17,7 @@ def test_four_ways_to_solve_hansens_model(seed):
     beta, delta, theta, gamma, A = random.uniform([0.9, 0.005, 0.2, -0.9, 0.5], [0.999, 1, 0.6, 0.99, 5])
     model = rbc.models.hansen(beta=beta, delta=delta, theta=theta, gamma=gamma, A=A)
     K, Y, C, H, r = model.steady_state[["K", "Y", "C", "H", "r"]]
-    expected = laws(model.solve()).loc[["K", "Y", "C", "H", "r"]].to_numpy()
+    expected = model.solve().laws.loc[["K", "Y", "C", "H", "r"]].to_numpy()
 
     a, b, d = np.array([0, -K, 0, 0]), np.array([0, (1 - delta) * K, theta, -1]), np.array([0, 0, 1, 0])
     c = np.array([[1, -1, -1 / (1 - H), 0], [Y, -C, 0, 0], [-1, 0, 1 - theta, 0], [1, 0, 0, -1]])

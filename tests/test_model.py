@@ -82,6 +82,11 @@ def test_a_search_from_all_ones_finds_the_closed_form(name):
     np.testing.assert_allclose(searched.steady_state[real], model.steady_state[real], rtol=1e-8)
 
 
+def test_a_search_leaves_the_level_of_money_where_it_was():
+    searched = rbc.models.working_capital().replace(parameters={"gbar": 1.4}, guess={"P": 30})
+    assert_close(searched.steady_state, rbc.models.working_capital(gbar=1.4).steady_state)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_the_nonlinear_residuals_of_a_response_are_of_second_order(seed):
     random = np.random.default_rng(seed)

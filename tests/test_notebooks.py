@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from rbc._book.contents import PAGE, contents
 from rbc._book.refresh import refresh
 
 BOOK = Path(__file__).parent.parent / "book"
@@ -51,3 +52,7 @@ def test_a_notebook_that_fails_to_refresh_is_left_as_it_was(tmp_path):
     with pytest.raises(Exception, match="ZeroDivisionError"):
         refresh(path)
     assert path.read_bytes() == before
+
+
+def test_the_index_is_up_to_date():
+    assert (BOOK / PAGE).read_text("utf-8") == contents(BOOK), "run: python tasks.py refresh"

@@ -7,6 +7,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from rbc._book.contents import PAGE, contents
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -37,3 +39,6 @@ if __name__ == "__main__":
         started = time.perf_counter()
         refresh(Path(argument))
         print(f"{argument}: {time.perf_counter() - started:.1f} s")
+    for book in {Path(argument).parent for argument in sys.argv[1:]}:
+        if (book / PAGE).exists():
+            (book / PAGE).write_text(contents(book), encoding="utf-8", newline="\n")

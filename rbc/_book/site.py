@@ -1,22 +1,41 @@
-"""A Sphinx extension: precomputed explorers, alternative text on figures, and folded solutions."""
+"""A Sphinx extension that makes plain notebooks read well as a site."""
 
 import os
+import re
+import sys
 from html import escape
 from typing import Any
 
 from docutils import nodes
+from sphinx.util.parallel import make_chunks
 
+from rbc._book.contents import ITEM
 from rbc.display.explorer import STATIC
 
 
 def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx. The notebooks' kernels inherit the environment."""
     os.environ[STATIC] = "1"
+    app.connect("env-before-read-docs", _use_two_cores)
     app.connect("doctree-read", _describe_figures)
     app.connect("doctree-read", _unwrap_tagged_maths)
+    app.connect("doctree-read", _keep_punctuation_with_maths)
+    app.connect("doctree-resolved", _link_items)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("doctree-resolved", _fold_solutions)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _use_two_cores(app: Any, environment: Any, names: list[str]) -> None:
+    """Execute two notebooks at a time. Sphinx does so by forking, which is safe only on Linux."""
+    if sys.platform == "linux" and app.parallel <= 1:
+        app.parallel = 2
+        offline = app.extensions["sphinx-mathjax-offline"]  # it only copies files, but does not say that it is safe
+        offline.parallel_read_safe = True
+        # Sphinx hands out runs of consecutive names, so deal the notebooks into two runs of like weight.
+        by_size = sorted(names, key=lambda name: -os.path.getsize(environment.doc2path(name)))
+        run = len(make_chunks(names, 2)[0]) if names else 0
+        names[:] = by_size[: 2 * run : 2] + by_size[1 : 2 * run : 2] + by_size[2 * run :]
 
 
 def _describe_figures(_app: Any, doctree: nodes.document) -> None:
@@ -35,6 +54,33 @@ def _unwrap_tagged_maths(_app: Any, doctree: nodes.document) -> None:
         if r"\tag" in block.astext() and not block.get("nowrap"):
             block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
             block["nowrap"] = True
+
+
+def _keep_punctuation_with_maths(_app: Any, doctree: nodes.document) -> None:
+    """A browser would let the comma after a formula start a line."""
+    for maths in list(doctree.findall(nodes.math)):
+        parent = maths.parent
+        i = parent.index(maths)
+        after = parent[i + 1] if i + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,:;?)]+", after)):
+            joined = nodes.inline("", "", maths.deepcopy(), nodes.Text(marks[0]), classes=["text-nowrap"])
+            parent[i : i + 2] = [joined, nodes.Text(after[marks.end() :])]
+
+
+def _link_items(_app: Any, doctree: nodes.document, _name: str) -> None:
+    """Give each figure, table and exercise an anchor, and send a link that reads "Figure 6.5" to it."""
+    for cell in doctree.findall(nodes.container):
+        cell["ids"] += [name[4:] for name in cell["classes"] if ITEM.fullmatch(name[4:]) and "exercise" not in name]
+    for section in doctree.findall(nodes.section):
+        if item := ITEM.match(_as_tag(section[0].astext())):
+            section["ids"].append(item[0])
+    for link in doctree.findall(nodes.reference):
+        if ITEM.fullmatch(tag := _as_tag(link.astext())) and link.get("refuri", "").endswith(".html"):
+            link["refuri"] += f"#{tag}"
+
+
+def _as_tag(text: str) -> str:
+    return "-".join((text[:1].lower() + text[1:]).split())
 
 
 def _drop_thebe(_app: Any, _page: str, _template: str, context: dict[str, Any], _doctree: Any) -> None:

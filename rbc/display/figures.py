@@ -96,13 +96,15 @@ def plot(
     drawn = [curves(panel) for panel in panels]
     entries = legend_entries([curve for group in drawn for curve in group])
     width, height = {1: (6.2, 3.5), 2: (7.6, 2.9 if down == 1 else 2.4)}.get(across, (7.8, 2.5 if down == 1 else 2.15))
+    height = 2.3 if across == 1 < down else height
     longest = max((len(entry.label) for entry in entries), default=1)
     per_row = max(1, min(len(entries), int(width / (0.075 * longest + 0.65))))
     key = 0.23 * ceil(len(entries) / per_row) + 0.07 * bool(entries)  # inches for the legend
     total = height * down + key + 0.25 * bool(title)
+    above = (0, key / total, 1, 1)
 
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(width, total), layout=TightLayoutEngine(pad=0.7, rect=(0, key / total, 1, 1)))
+        figure = Figure(figsize=(width, total), layout=TightLayoutEngine(pad=0.7, h_pad=1.3, rect=above))
         if title:
             figure.suptitle(title, fontsize=11.5, parse_math=False)
         for i, (panel, group) in enumerate(zip(panels, drawn, strict=True), start=1):

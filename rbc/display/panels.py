@@ -112,7 +112,10 @@ def legend_entries(drawn: Sequence[Curve]) -> list[Curve]:
 
 
 def responses(
-    paths: pd.DataFrame | Mapping[str, pd.DataFrame], variables: Sequence[str] | Mapping[str, str] | None = None
+    paths: pd.DataFrame | Mapping[str, pd.DataFrame],
+    variables: Sequence[str] | Mapping[str, str] | None = None,
+    *,
+    xlabel: str = "Quarters",
 ) -> list[Panel]:
     """Make a panel for each variable of an impulse response or a simulation, in percent.
 
@@ -122,6 +125,8 @@ def responses(
         The paths of one economy, or of several by name.
     variables
         The variables to show, or a mapping from them to their titles. The default is all.
+    xlabel
+        The unit of time.
 
     Examples
     --------
@@ -145,5 +150,5 @@ def responses(
         }
         title = variables[name] if isinstance(variables, Mapping) else style.label(name)
         unit = "Level deviation × 100" if in_levels else "% from steady state"
-        panels.append(Panel(title, lines, "Quarters", unit, variable=name, zero=True))
+        panels.append(Panel(title, lines, xlabel, unit, variable=name, zero=True))
     return panels

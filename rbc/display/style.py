@@ -7,6 +7,7 @@ from cycler import cycler
 
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 INDIGO, WINE, OLIVE, TEAL, PURPLE, CHARCOAL = "#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#444444"
+ROSE = "#CC6677"
 CYCLE = (BLUE, VERMILION, GREEN, PINK, ORANGE, INDIGO, SKY, WINE)
 DASHES: tuple[tuple[float, ...], ...] = ((), (3.5, 1.6), (1, 1.4), (5, 1.4, 1, 1.4), (8, 2), (3, 1.2, 1, 1.2, 1, 1.2))
 
@@ -23,10 +24,17 @@ VARIABLES = {
     "P": ("Price level", INDIGO),
     "p": ("Prices over money", INDIGO),
     "inflation": ("Inflation", PURPLE),
-    "M": ("Money", WINE),
-    "g": ("Money growth", WINE),
+    "M": ("Money", ROSE),
+    "m": ("Real balances", ROSE),
+    "g": ("Money growth", ROSE),
+    "phi": ("Money growth", ROSE),
+    "g_M": ("Injection into banks", ROSE),
+    "ghat": ("Government purchases", CHARCOAL),
+    "g_f": ("Transfers", CHARCOAL),
+    "mc": ("Marginal cost", TEAL),
+    "xi": ("Profits", WINE),
     "r_f": ("Interest rate", TEAL),
-    "r_n": ("Deposit rate", TEAL),
+    "r_n": ("Deposit rate", WINE),
     "b": ("Foreign bonds", WINE),
     "N": ("Deposits", SKY),
     "P_star": ("Foreign prices", CHARCOAL),

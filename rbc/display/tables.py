@@ -13,7 +13,7 @@ from rbc.checks import count
 from rbc.display.text import fixed
 
 AS_TEXT = "tex2jax_ignore mathjax_ignore"  # classes that keep MathJax away from a user's dollar signs
-NAMES = {"lambda": "λ", "relative_std": "relative std"}
+NAMES = {"lambda": "λ", "phi": "φ", "xi": "ξ", "ghat": "ĝ", "relative_std": "relative std"}
 
 
 class Table:

@@ -52,7 +52,7 @@ def at_date(name: str, shift: int, declaration: Declaration, accent: str = "") -
 
 def is_expected(name: str, shift: int, declaration: Declaration) -> bool:
     """Say whether a dated name is still unknown at t."""
-    return shift > (name in declaration.predetermined)
+    return bool(declaration.shocks) and shift > (name in declaration.predetermined)
 
 
 def nonlinear(equation: Equation, declaration: Declaration) -> tuple[str, str]:
@@ -80,8 +80,9 @@ def nonlinear(equation: Equation, declaration: Declaration) -> tuple[str, str]:
             return write(node.parts[0], True, ("sum",))
         if node.text == "sqrt":
             return rf"\sqrt{{{write(node.parts[0], steady)}}}"
+        loose = ("name", "number") if node.text == "exp" or "factor" in bracket else ()  # (ln x) y, not ln xy
         function = {"exp": r"\exp", "log": r"\ln", "log10": r"\log_{10}"}[node.text]
-        return f"{function} {write(node.parts[0], steady, ('sum', 'product', 'power'))}"
+        return f"{function} {write(node.parts[0], steady, ('sum', 'product', 'power', *loose))}"
 
     def product(node: Node, steady: bool) -> str:
         """Put each divisor under the factor before it, so that ``a*b/c*d`` reads a (b/c) d."""
@@ -98,7 +99,7 @@ def nonlinear(equation: Equation, declaration: Declaration) -> tuple[str, str]:
                 bottom = r"\,".join(write(part, steady, ("sum",) if len(under) > 1 else ()) for part in under)
                 text += rf"\frac{{{write(top, steady)}}}{{{bottom}}}"
             else:
-                text += write(top, steady, ("sum",))
+                text += write(top, steady, ("sum",) if top is node.parts[-1] else ("sum", "factor"))
         return text
 
     def side(node: Node) -> str:

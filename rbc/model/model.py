@@ -12,8 +12,9 @@ from rbc.errors import EquationError, ModelError, ParameterError, SteadyStateErr
 from rbc.model import latex
 from rbc.model.dynare import mod_file
 from rbc.model.log_linear import LogLinear
+from rbc.model.search import search
 from rbc.model.solve import decision_rule
-from rbc.model.steady_state import Point, given, search
+from rbc.model.steady_state import Point, given
 from rbc.model.structure import Declaration, structure_of
 from rbc.solution import Solution
 
@@ -40,7 +41,8 @@ class Model:
         The exact steady state: a mapping, or a function that returns one. The function takes parameters by name,
         or a single argument read as ``p["beta"]`` or ``p.beta``.
     guess
-        In place of `steady_state`, a rough start for a numerical search. A variable left out starts at one.
+        In place of `steady_state`, a rough start for a numerical search. A variable left out starts at one. A stock
+        whose level a unit root leaves free, such as money, keeps its guess.
     bounds
         The interval allowed to a parameter, such as ``{"beta": "(0, 1)"}``.
     states

@@ -34,7 +34,8 @@ def decision_rule(structure: Structure, coefficients: Array) -> Rule:
     except IndeterminacyError as error:
         raise IndeterminacyError(
             f"{error} {_cast(structure)} Usual causes: a stock written K(+1) but missing from predetermined=, a shock "
-            "process written with a lead, or a policy rule that reacts too weakly."
+            "process written with a lead, or parameters at which beliefs fulfil themselves, such as a policy rule "
+            "that reacts too weakly or the wrong way."
         ) from None
     except NoStableSolutionError as error:
         raise NoStableSolutionError(
@@ -74,5 +75,6 @@ def _dependence(structure: Structure, pencil: Array) -> str:
         fault = f"one of the equations {listed(equations)} follows from the others"
     return (
         f"To first order {fault}, which leaves {listed(free)} undetermined. Replace it with the condition that is "
-        "missing: by Walras's law, one budget constraint or market-clearing condition is always redundant."
+        "missing. Usual causes: by Walras's law one budget constraint or market-clearing condition is redundant, "
+        "or two assets are perfect substitutes."
     )

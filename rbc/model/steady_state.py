@@ -1,7 +1,7 @@
-"""Find a steady state, or check one that is given."""
+"""Read a steady state that is given, and measure how well any candidate solves the equations."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from rbc.solvers.arrays import Array
 
 TOLERANCE = 1e-9
 ZERO = 1e-10  # a value below this is taken as exactly zero, if the equations then still hold
-RESTARTS = 12
 
 
 class Point(NamedTuple):
@@ -47,88 +46,17 @@ class _Parameters(dict[str, float]):
 
 def given(structure: Structure, parameters: dict[str, float], source: Any) -> Point:
     """Check a steady state given as a mapping, or as a function of the parameters."""
-    values = _call(source, parameters) if callable(source) else source
-    vector = _vector(structure, "steady_state", values, default=None, extras=callable(source))
-    point = _settle(structure, vector, np.array(list(parameters.values())))
+    vector = as_vector(structure, parameters, "steady_state", source, default=None)
+    point = settle(structure, vector, np.array(list(parameters.values())))
     if point.worst > TOLERANCE:
         raise SteadyStateError(
-            f"The steady state given does not solve the model. {_complaint(structure, point)} "
+            f"The steady state given does not solve the model. {complaint(structure, point)} "
             "Check the formulas and the parameters, or pass the values as guess= to have them refined."
         )
     return point
 
 
-def search(structure: Structure, parameters: dict[str, float], guess: Any) -> Point:
-    """Solve for the steady state from a rough guess, in which a missing variable starts at one."""
-    values = _call(guess, parameters) if callable(guess) else guess
-    start = _vector(structure, "guess", values, default=1.0, extras=callable(guess))
-    numbers = np.array(list(parameters.values()))
-    best = _settle(structure, start, numbers)
-    with np.errstate(all="ignore"):
-        for candidate in _candidates(structure, start, numbers):
-            point = _settle(structure, candidate, numbers)
-            if point.worst <= TOLERANCE:
-                return point
-            best = min(best, point, key=lambda point: point.worst)
-    raise SteadyStateError(
-        f"No steady state was found. At the best point: {_complaint(structure, best)} Check that the parameters "
-        "allow one and that trending variables are divided by their trends, or give a closer guess=."
-    )
-
-
-def _candidates(structure: Structure, guess: Array, parameters: Array) -> Iterator[Array]:
-    """Yield the ends of searches in logs, which keep each sign, and in levels, from starts ever further afield."""
-    from scipy.optimize import root  # slow to import, and closed forms never need it
-
-    n = len(guess)
-
-    def system(values: Array) -> tuple[Array, Array]:
-        residuals, slopes = structure.evaluate(values, parameters)
-        jacobian = np.zeros((n, n + len(structure.declaration.shocks)))
-        np.add.at(jacobian, (structure.rows, structure.columns), slopes)
-        return residuals, jacobian[:, :n]
-
-    def polish(values: Array) -> Array:
-        """Take Newton steps of least length, so that a level left free by a unit root stays where it is."""
-        for _ in range(12):
-            residuals, jacobian = system(values)
-            if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
-                break
-            units = np.maximum(np.abs(values), 1e-3)
-            sizes = np.abs(jacobian * units).max(axis=1)
-            sizes[sizes == 0] = 1
-            step = np.linalg.lstsq(jacobian * units / sizes[:, None], residuals / sizes, rcond=1e-12)[0]
-            values = values - units * step
-            if np.abs(step).max() < 1e-14:
-                break
-        return values
-
-    def descend(start: Array, logged: Array, method: str) -> Array:
-        def levels(u: Array) -> Array:
-            return np.where(logged, start * np.exp(u), start + u)
-
-        def objective(u: Array) -> tuple[Array, Array]:
-            residuals, jacobian = system(levels(u))
-            jacobian = jacobian * np.where(logged, levels(u), 1)
-            if np.isfinite(residuals).all() and np.isfinite(jacobian).all():
-                return residuals, jacobian
-            return np.full(n, 1e100), np.eye(n)
-
-        options = {"factor": 1.0, "maxfev" if method == "hybr" else "maxiter": 300}
-        return levels(root(objective, np.zeros(n), jac=True, method=method, options=options).x)
-
-    if _settle(structure, guess, parameters).worst < 1e-2:
-        yield polish(guess)
-    random = np.random.default_rng(0)
-    for attempt in range(RESTARTS if n <= 50 else 3):
-        start = guess * (1, 0.5)[attempt] if attempt < 2 else guess * random.lognormal(-0.5, 0.15 * attempt, n)
-        for logged in (start != 0, np.zeros(n, bool)):
-            for method in ("lm", "hybr"):
-                end = descend(start, logged, method)
-                yield polish(end)
-
-
-def _settle(structure: Structure, values: Array, parameters: Array) -> Point:
+def settle(structure: Structure, values: Array, parameters: Array) -> Point:
     """Measure a candidate, first with its rounding noise around zero removed."""
     noise = (np.abs(values) < ZERO) & (values != 0)
     if noise.any():
@@ -151,7 +79,7 @@ def _measure(structure: Structure, values: Array, parameters: Array) -> Point:
     return Point(values, coefficients, errors)
 
 
-def _complaint(structure: Structure, point: Point) -> str:
+def complaint(structure: Structure, point: Point) -> str:
     faults = []
     for row in np.argsort(-point.errors, kind="stable")[:3]:
         error, name = point.errors[row], structure.equations[row].name
@@ -184,11 +112,15 @@ def _call(function: Callable[..., Any], parameters: dict[str, float]) -> Any:
         ) from error
 
 
-def _vector(structure: Structure, argument: str, values: Any, default: float | None, extras: bool) -> Array:
+def as_vector(
+    structure: Structure, parameters: dict[str, float], argument: str, source: Any, default: float | None
+) -> Array:
+    """Read the variables' values from a mapping, or from a function, which may return other names too."""
+    values = _call(source, parameters) if callable(source) else source
     if not hasattr(values, "keys"):
         raise SteadyStateError(f"{argument} must map each variable's name to a number, but is {values!r:.60}.")
     mapping: Mapping[str, Any] = values
-    for name in () if extras else mapping.keys():
+    for name in () if callable(source) else mapping.keys():
         if name not in structure.variables:
             raise SteadyStateError(f"In {argument}: {unknown('variable', name, structure.variables)}")
     missing = [name for name in structure.variables if name not in mapping]

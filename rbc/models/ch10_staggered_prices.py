@@ -30,11 +30,6 @@ CALVO = {
     "price level": "1 = rho*chi^(psi - 1) + (1 - rho)*pstar^(1 - psi)",
     "dispersion": "Delta = rho*chi^psi*Delta(-1) + (1 - rho)*pstar^(-psi)",
 }
-MONEY_WITHOUT_TREND = {
-    "inflation": "inflation = P/P(-1)",
-    "money stock": "M = g*M(-1)",
-    "money growth": "log(g) = pi*log(g(-1)) + money",
-}
 
 
 @blocks.economy
@@ -61,7 +56,7 @@ def staggered_prices(
     """
     parameters = dict(beta=beta, delta=delta, theta=theta, gamma=gamma, B=B, pi=pi, rho=rho, psi=psi)
     labour = {"labour": "-B/(w*P) = beta/(P(+1)*C(+1))"}
-    return _calvo(labour, {"rule of thumb": "chi = inflation", **MONEY_WITHOUT_TREND}, parameters, money_shock=0.00135)
+    return _calvo(labour, {"rule of thumb": "chi = inflation", **money.WITHOUT_TREND}, parameters, money_shock=0.00135)
 
 
 @blocks.economy

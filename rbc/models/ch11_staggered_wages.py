@@ -10,7 +10,6 @@ Besides the usual variables, this economy has
 from rbc.errors import ParameterError, unknown
 from rbc.model import Model
 from rbc.models import blocks, money
-from rbc.models.ch10_staggered_prices import MONEY_WITHOUT_TREND
 
 __all__ = ["staggered_wages"]
 
@@ -66,7 +65,7 @@ def staggered_wages(
             "desired wage": "W_d/P = psi_w/(psi_w - 1)*A/(mu*(1 - hstar))",
             "reset wage": RESET_WAGE[reset],
             "wage level": "1 = rho_w*(W(-1)/W)^(1 - psi_w) + (1 - rho_w)*(Wstar/W)^(1 - psi_w)",
-            **MONEY_WITHOUT_TREND,
+            **money.WITHOUT_TREND,
             **blocks.TECHNOLOGY,
         },
         parameters=dict(beta=beta, delta=delta, theta=theta, gamma=gamma, A=A, pi=pi, rho_w=rho_w, psi_w=psi_w),

@@ -11,6 +11,11 @@ BOUNDS = blocks.BOUNDS | {"B": "(-inf, 0)", "pi": "(-1, 1)", "gbar": "(0, inf)"}
 
 GROWTH = {"money growth": "log(g/gbar) = pi*log(g(-1)/gbar) + money"}
 STOCK = {"money stock": "M = g/gbar*M(-1)"}
+WITHOUT_TREND = {
+    "inflation": "inflation = P/P(-1)",
+    "money stock": "M = g*M(-1)",
+    "money growth": "log(g) = pi*log(g(-1)) + money",
+}
 
 # A household with indivisible labour, which needs cash to buy consumption.
 EULER = {"euler": "1 = beta*w/w(+1)*(r(+1) + 1 - delta)"}

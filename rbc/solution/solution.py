@@ -45,33 +45,38 @@ class Solution:
         self._n = len(steady_state)
 
     @cached_property
-    def _laws(self) -> dict[str, pd.DataFrame]:
+    def _matrices(self) -> dict[str, pd.DataFrame]:
         return laws_of_motion(self._rule, self._labels, self._states, list(self._shocks))
 
     @property
     def P(self) -> pd.DataFrame:
         """Response of the states to last period's states."""
-        return self._laws["P"].copy()
+        return self._matrices["P"].copy()
 
     @property
     def Q(self) -> pd.DataFrame:
         """Response of the states to the driving processes."""
-        return self._laws["Q"].copy()
+        return self._matrices["Q"].copy()
 
     @property
     def R(self) -> pd.DataFrame:
         """Response of the jump variables to last period's states."""
-        return self._laws["R"].copy()
+        return self._matrices["R"].copy()
 
     @property
     def S(self) -> pd.DataFrame:
         """Response of the jump variables to the driving processes."""
-        return self._laws["S"].copy()
+        return self._matrices["S"].copy()
 
     @property
     def N(self) -> pd.DataFrame:
         """Persistence of the driving processes. A shock that is not the innovation of an AR(1) is its own process."""
-        return self._laws["N"].copy()
+        return self._matrices["N"].copy()
+
+    @property
+    def laws(self) -> pd.DataFrame:
+        """The laws of motion in one table, ``[[P, Q], [R, S]]``."""
+        return pd.concat([pd.concat([self.P, self.Q], axis=1), pd.concat([self.R, self.S], axis=1)])
 
     @property
     def units(self) -> pd.Series:

@@ -17,8 +17,6 @@ from rbc.solvers.plan import Plan, require_settled
 from rbc.solvers.splines import Grid
 from rbc.solvers.stage import Bound, Formula, Function, Stage
 
-__all__ = ["Bellman"]
-
 SETBACK = 10  # a round that multiplies the error by this much has gone astray
 ROUGH_ROUNDS = 15
 FACTORISE = 500  # with several states and more points than this, a linear system is solved faster by iteration

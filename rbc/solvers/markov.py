@@ -10,8 +10,6 @@ from rbc.checks import count, number, simulation_size
 from rbc.errors import ParameterError
 from rbc.solvers.arrays import Array, matrix, square
 
-__all__ = ["MarkovChain"]
-
 MAX_STATES = 1_000
 ROUNDING = 1e-9  # how far from one a row of probabilities may sum
 

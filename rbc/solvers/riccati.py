@@ -10,8 +10,6 @@ from rbc.checks import MAX_SIMULATED_VALUES, count, number
 from rbc.errors import NoStableSolutionError, ParameterError
 from rbc.solvers.arrays import Array, matrix, solve_or_none, square
 
-__all__ = ["LinearQuadratic", "quadratic_form"]
-
 MAX_STEPS = 100_000
 TOLERANCE = 1e-8  # in the Riccati equation, relative to its largest term
 

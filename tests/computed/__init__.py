@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 import rbc
 
@@ -13,11 +12,6 @@ class Simulated(NamedTuple):
 
     value: Any
     margin: Any
-
-
-def laws(solution):
-    """Stack the laws of motion as [[P, Q], [R, S]]."""
-    return pd.concat([pd.concat([solution.P, solution.Q], axis=1), pd.concat([solution.R, solution.S], axis=1)])
 
 
 def monte_carlo(statistics, printed_runs, errors=4):

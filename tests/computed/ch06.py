@@ -4,7 +4,7 @@ from scipy.linalg import ordqz
 from scipy.optimize import brentq
 
 import rbc
-from computed import laws, printed
+from computed import printed
 
 NAMES = ["Y", "C", "H", "r", "I"]
 US_OUTPUT = 0.0176
@@ -57,7 +57,7 @@ def quadratic_6_3():
 
 
 def laws_6_3():
-    return laws(divisible().solve())
+    return divisible().solve().laws
 
 
 def investment_6_3():
@@ -120,7 +120,7 @@ def table_6_3():
 
 
 def laws_6_4():
-    return laws(indivisible().solve())
+    return indivisible().solve().laws
 
 
 def table_6_4():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import rbc
-from computed import laws, monte_carlo
+from computed import monte_carlo
 
 GROWTH = {"g = β": 0.99, "g = 1": 1, "g = 1.024": 1.024, "g = 1.19": 1.19, "g = 1.41": 1.41}
 SIMULATED = ["Y", "C", "I", "K", "r", "w", "H", "p"]
@@ -35,7 +35,7 @@ def table_8_2_inflation_as_printed():
 
 
 def laws_8_4():
-    return laws(rbc.models.cash_in_advance().solve())
+    return rbc.models.cash_in_advance().solve().laws
 
 
 @cache
@@ -67,7 +67,7 @@ def deficits():
 
 
 def by_deficit(economies):
-    rules = {gbar: laws(economy.solve()) for gbar, economy in economies.items()}
+    rules = {gbar: economy.solve().laws for gbar, economy in economies.items()}
     common = rules[0].loc[["K", "r", "w", "p", "H"]]
     assert all(np.allclose(rule.loc[common.index], common) for rule in rules.values())
     return pd.concat([common, pd.DataFrame({f"φ at ḡ = {gbar}": rule.loc["phi"] for gbar, rule in rules.items()}).T])
@@ -96,7 +96,7 @@ def steady_state_8_7():
 
 def table_8_6():
     columns = {
-        f"η = {eta}, on {symbol}": laws(economy.solve())[cause]
+        f"η = {eta}, on {symbol}": economy.solve().laws[cause]
         for eta, economy in curved().items()
         for cause, symbol in {"K": "K", "lambda": "λ", "ghat": "ĝ"}.items()
     }

@@ -1,7 +1,6 @@
 import pandas as pd
 
 import rbc
-from computed import laws
 
 
 def table_9_1():
@@ -11,11 +10,11 @@ def table_9_1():
 
 
 def laws_9_3():
-    return laws(rbc.models.money_in_utility().solve())
+    return rbc.models.money_in_utility().solve().laws
 
 
 def laws_9_3_as_printed():
-    return laws(rbc.models.money_in_utility(gbar=1.19).solve())
+    return rbc.models.money_in_utility(gbar=1.19).solve().laws
 
 
 def table_9_2():
@@ -34,8 +33,8 @@ def table_9_2_inflation_as_printed():
 
 
 def laws_9_4_stable_prices():
-    return laws(rbc.models.money_in_utility_seigniorage(phibar=1).solve())
+    return rbc.models.money_in_utility_seigniorage(phibar=1).solve().laws
 
 
 def laws_9_4_inflation():
-    return laws(rbc.models.money_in_utility_seigniorage(phibar=1.19).solve())
+    return rbc.models.money_in_utility_seigniorage(phibar=1.19).solve().laws

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 import rbc
-from computed import laws, monte_carlo
+from computed import monte_carlo
 
 NAMES = ["Y", "C", "I", "K", "H", "P"]
 PRINTED_RUNS = 50
@@ -17,7 +17,7 @@ def table_10_1():
 
 
 def laws_at(rho):
-    return laws(rbc.models.staggered_prices(rho=rho).solve())
+    return rbc.models.staggered_prices(rho=rho).solve().laws
 
 
 def table_10_2_left():
@@ -67,7 +67,7 @@ def table_10_7():
 
 
 def laws_10_5():
-    return laws(rbc.models.staggered_prices_indexed().solve())
+    return rbc.models.staggered_prices_indexed().solve().laws
 
 
 def table_10_8():

@@ -1,5 +1,4 @@
 import rbc
-from computed import laws
 from computed.ch10 import NAMES, in_percent
 
 
@@ -19,11 +18,11 @@ def steps_11_2():
 
 
 def laws_11_4():
-    return laws(rbc.models.staggered_wages(reset="book").solve())
+    return rbc.models.staggered_wages(reset="book").solve().laws
 
 
 def wage_law_11_4():
-    return laws(rbc.models.staggered_wages(reset="cohort").solve()).loc["W"]
+    return rbc.models.staggered_wages(reset="cohort").solve().laws.loc["W"]
 
 
 def wage_law_11_4_as_printed():

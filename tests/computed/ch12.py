@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 import rbc
-from computed import laws, monte_carlo
+from computed import monte_carlo
 
 GROWTH = [0.99, 1, 1.024, 1.19, 1.41]
 NAMES = ["Y", "C", "I", "K", "P", "r", "w", "H"]
@@ -32,7 +32,7 @@ def table_12_1():
 
 
 def laws_12_1_6():
-    return laws(rbc.models.working_capital().solve())
+    return rbc.models.working_capital().solve().laws
 
 
 def table_12_2():
@@ -46,7 +46,7 @@ def other_shocks_12_1_6():
 
 
 def laws_12_1_8():
-    return laws(rbc.models.working_capital(gbar=1.19).solve())
+    return rbc.models.working_capital(gbar=1.19).solve().laws
 
 
 def table_12_3():
@@ -58,8 +58,8 @@ def table_12_4():
 
 
 def laws_12_2_3():
-    return laws(rbc.models.taylor_rule().solve())
+    return rbc.models.taylor_rule().solve().laws
 
 
 def laws_12_2_4():
-    return laws(rbc.models.friedman_rule().solve())
+    return rbc.models.friedman_rule().solve().laws

@@ -3,7 +3,6 @@ from functools import cache
 import pandas as pd
 
 import rbc
-from computed import laws
 
 SHIFT = 0.583
 SLIPS = {
@@ -29,11 +28,11 @@ def table_13_2():
 
 
 def laws_13_3_saver():
-    return laws(rbc.models.open_economy().solve())
+    return rbc.models.open_economy().solve().laws
 
 
 def laws_13_3_debtor():
-    return laws(rbc.models.open_economy(rstar=0).solve())
+    return rbc.models.open_economy(rstar=0).solve().laws
 
 
 def prices_13_4():
