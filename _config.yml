@@ -12,7 +12,6 @@ parse:
   myst_enable_extensions: [dollarmath]
 
 html:
-  use_multitoc_numbering: false  # the titles carry the book's numbers
   extra_footer: An unofficial companion to George McCandless, <em>The ABCs of RBCs</em> (Harvard University Press, 2008).
 
 sphinx:

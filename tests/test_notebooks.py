@@ -26,6 +26,7 @@ def test_a_notebook_reads_well_in_jupyterlab_and_is_checked_in_full(path):
                 assert (BOOK / target).exists()
             if re.match("#+ Solution to ", cell.source):
                 assert cell.metadata["jp-MarkdownHeadingCollapsed"]
+                assert "\n" not in cell.source, "JupyterLab folds only the cells after the heading's own"
         for output in cell.get("outputs", []):
             assert output.get("name") != "stderr" and output.output_type != "error"
             if "image/png" in output.get("data", {}):

@@ -2,21 +2,20 @@
 
 import os
 import re
-import sys
 from html import escape
 from typing import Any
 
 from docutils import nodes
-from sphinx.util.parallel import make_chunks
 
 from rbc._book.contents import ITEM
+from rbc._book.parallel import use_two_cores
 from rbc.display.explorer import STATIC
 
 
 def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx. The notebooks' kernels inherit the environment."""
     os.environ[STATIC] = "1"
-    app.connect("env-before-read-docs", _use_two_cores)
+    app.connect("env-before-read-docs", use_two_cores)
     app.connect("doctree-read", _describe_figures)
     app.connect("doctree-read", _unwrap_tagged_maths)
     app.connect("doctree-read", _keep_punctuation_with_maths)
@@ -24,18 +23,6 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("doctree-resolved", _fold_solutions)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
-
-
-def _use_two_cores(app: Any, environment: Any, names: list[str]) -> None:
-    """Execute two notebooks at a time. Sphinx does so by forking, which is safe only on Linux."""
-    if sys.platform == "linux" and app.parallel <= 1:
-        app.parallel = 2
-        offline = app.extensions["sphinx-mathjax-offline"]  # it only copies files, but does not say that it is safe
-        offline.parallel_read_safe = True
-        # Sphinx hands out runs of consecutive names, so deal the notebooks into two runs of like weight.
-        by_size = sorted(names, key=lambda name: -os.path.getsize(environment.doc2path(name)))
-        run = len(make_chunks(names, 2)[0]) if names else 0
-        names[:] = by_size[: 2 * run : 2] + by_size[1 : 2 * run : 2] + by_size[2 * run :]
 
 
 def _describe_figures(_app: Any, doctree: nodes.document) -> None:

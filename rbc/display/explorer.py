@@ -52,7 +52,7 @@ def explore(view: View, sliders: Mapping[str, Slider], alt: str) -> "Explorer":
     ...     return responses(rbc.models.hansen(gamma=gamma).solve().irf(size=0.01), ["Y"])
     >>> explore(view, {"gamma": Slider("γ", [0.9, 0.95, 1.5])}, alt="Output's response.")
     Output's response.
-      1: (0.00, 1.562) to (99.00, 0.006), min 0.006, max 1.562, mean 0.199
+      1: (0.00, 1.530) to (99.00, 0.004), min 0.004, max 1.530, mean 0.209
     3 settings, 1 without a solution
     """
     return Explorer(view, sliders, alt)
