@@ -11,17 +11,17 @@ execute:
 parse:
   myst_enable_extensions: [dollarmath]
 
-html:
-  extra_footer: An unofficial companion to George McCandless, <em>The ABCs of RBCs</em> (Harvard University Press, 2008).
-
 sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, rbc._book.site]
   config:
     nb_ipywidgets_js: {}  # the site uses precomputed explorers, and makes no external request
     nb_execution_raise_on_error: true
+    autodoc_member_order: bysource
+    autodoc_typehints: none
     nb_merge_streams: true
     myst_dmath_double_inline: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
+      extra_footer: An unofficial companion to George McCandless, <em>The ABCs of RBCs</em> (Harvard University Press, 2008).
       navbar_persistent: []  # mends the phone menu and a doubled search bar

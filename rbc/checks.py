@@ -8,6 +8,7 @@ from rbc.errors import ParameterError
 
 MAX_EQUATION_LENGTH = 5_000
 MAX_NESTING = 30
+MAX_FACTORS = 50
 MAX_SHIFT = 200
 MAX_EXPONENT = 1_000
 MAX_VARIABLES = 1_000  # counting one more for each period of a lead or lag beyond the first
@@ -42,6 +43,11 @@ def count(name: str, value: object, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ParameterError(f"{name} must be a whole number, {least} or more, not {value!r:.60}.")
     return int(value)
+
+
+def smoothing(hp: object) -> float:
+    """Return a valid parameter of the HP filter. Beyond this range its equations lose all their digits."""
+    return number("hp", hp, "(0, 1e12]")
 
 
 def simulation_size(values: int) -> None:

@@ -68,6 +68,10 @@ MISTAKES = {
     "huge simulation": (lambda: hansen().simulate(10**6, runs=10**6), ParameterError, "limit"),
     "huge response": (lambda: hansen().irf(periods=10**12), ParameterError, "limit"),
     "fractional periods": (lambda: hansen().irf(periods=2.5), ParameterError, "whole number"),
+    "bare shock size": (lambda: hansen().moments(shocks=0.01), ParameterError, "map names to standard deviations"),
+    "change in place": (lambda: brock_mirman().parameters.update(beta=0.9), TypeError, "model.replace"),
+    "series for paths": (lambda: rbc.display.responses(hansen().irf()["Y"]), ParameterError, "takes a DataFrame"),
+    "array for a table": (lambda: rbc.display.table(np.eye(2)), ParameterError, "takes a DataFrame"),
     "negative smoothing": (lambda: hansen().moments(hp=-1), ParameterError, "hp = -1"),
 }
 

@@ -102,6 +102,7 @@ def test_python_code_is_not_run(tmp_path):
         ["x = ((1 + x)^999)^999"],
         ["x = exp(exp(exp(exp(9))))"],
         ["x = 1e999"],
+        ["x = " + "*".join(f"({i} + x)" for i in range(400))],
         [f"x{i} = 1" for i in range(checks.MAX_VARIABLES + 1)],
         [f"x{i} = x{i}(-200)/2" for i in range(6)],
     ],

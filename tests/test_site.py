@@ -47,6 +47,7 @@ def test_a_page_is_small_and_its_links_arrive(site, name):
     html = path.read_text("utf-8")
     pictures = [site / source for source in re.findall(r'<img[^>]* src="([^"]+)"', html)]
     assert sum(file.stat().st_size for file in [path, *pictures]) < 3e6
+    assert "An unofficial companion to George McCandless" in html
     assert not re.search(r'<img (?![^>]*alt="[^"/]+ )', html), "a figure has no alternative text"
     for link in set(re.findall(r'<a [^>]*href="(?!https?:)([^"]+)"', html)):
         target, anchor = urldefrag(urljoin(path.name, link))

@@ -8,6 +8,8 @@ from IPython.display import HTML
 from rbc import printed
 from rbc.display.tables import AS_TEXT, NAMES, Table, table
 
+LAST_CHAPTER = 13  # of the printed book
+
 
 def tally() -> Table:
     """Count the printed numbers of each chapter, and what became of them."""
@@ -20,6 +22,7 @@ def tally() -> Table:
             "of which reproduced": len(record.disagreements) * record.reproduced,
         }
         for record in printed.records()
+        if record.chapter <= LAST_CHAPTER
     ]
     counts = pd.DataFrame(rows).groupby("chapter", sort=False).sum()
     counts.loc["All"] = counts.sum()
@@ -39,14 +42,15 @@ def differences(chapter: int) -> HTML:
             proof = " A test gets the printed numbers in this way." if record.reproduced else ""
             parts.append(
                 f"<p><strong>{escape(f'{record.place}: {record.title}')}.</strong> {escape(record.cause)}{proof}</p>"
-                f"<details><summary>{len(entries)} of {record.size} differ</summary>{numbers}</details>"
+                f"<details{' open' * (len(entries) < 3)}><summary>Differing: {len(entries)} of {record.size}</summary>"
+                f"{numbers}</details>"
             )
     slips = [
-        f"<tr><td>{escape(slip.place)}</td><td>{escape(slip.printed)}</td><td>{escape(slip.correct)}</td></tr>"
+        f"<li><p><strong>{escape(slip.place)}.</strong> {escape(slip.printed)}<br>"
+        f"<em>We find:</em> {escape(slip.correct)}</p></li>"
         for slip in printed.errata()
         if slip.chapter == chapter
     ]
     if slips:
-        head = "<thead><tr><th>Formula or statement</th><th>As printed</th><th>As we derive it</th></tr></thead>"
-        parts.append(f'<table class="rbc-errata">{head}<tbody>{"".join(slips)}</tbody></table>')
+        parts.append(f"<p>Formulas and statements, each first as the source has it:</p><ul>{''.join(slips)}</ul>")
     return HTML(f'<div class="rbc-differences {AS_TEXT}">{"".join(parts) or "<p>Nothing differs.</p>"}</div>')

@@ -95,9 +95,10 @@ def dress(axes: Axes, panel: Panel) -> None:
     axes.set_title(panel.title, parse_math=False)
     axes.set_xlabel(panel.xlabel, parse_math=False)
     axes.set_ylabel(panel.ylabel, parse_math=False)
-    axes.set_xlim(panel.xlim or axes.get_xlim())
+    left, right = axes.set_xlim(panel.xlim or axes.get_xlim())
     low, high = axes.set_ylim(panel.ylim or axes.get_ylim())
     axes.locator_params(nbins=5)
+    axes.locator_params("x", integer=abs(right - left) > 6)  # no tick at 2.5 quarters
     if low < 0 < high:
         axes.axhline(0, color="#999999", linewidth=0.7, zorder=1)
 
@@ -135,7 +136,10 @@ def responses(
     >>> [panel.title for panel in rbc.display.responses(irf, ["Y", "H"])]
     ['Output', 'Hours']
     """
-    economies = {"": paths} if isinstance(paths, pd.DataFrame) else dict(paths)
+    economies = dict(paths) if isinstance(paths, Mapping) else {"": paths}
+    if not all(isinstance(frame, pd.DataFrame) for frame in economies.values()):
+        raise ParameterError("responses takes a DataFrame, such as solution.irf(...) gives, or several by name.")
+    variables = [variables] if isinstance(variables, str) else variables
     if any(frame.index.nlevels > 1 for frame in economies.values()):
         raise ParameterError("These paths hold several runs. Choose one, as in simulation.loc[0].")
     known = list(dict.fromkeys(name for frame in economies.values() for name in frame.columns))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from rbc import printed
 from rbc.checks import count
 from rbc.display.text import fixed
+from rbc.errors import ParameterError
 
 AS_TEXT = "tex2jax_ignore mathjax_ignore"  # classes that keep MathJax away from a user's dollar signs
 NAMES = {"lambda": "λ", "phi": "φ", "xi": "ξ", "ghat": "ĝ", "relative_std": "relative std"}
@@ -47,6 +48,8 @@ def table(data: pd.DataFrame | pd.Series | Mapping[Any, Any], caption: str = "",
     if isinstance(data, Mapping):
         flat = all(pd.api.types.is_scalar(value) for value in data.values())
         data = pd.Series(data, dtype=object) if flat else pd.DataFrame(data)
+    elif not isinstance(data, pd.DataFrame | pd.Series):
+        raise ParameterError(f"table takes a DataFrame, a Series or a dictionary, not {type(data).__name__}.")
     frame = data.to_frame("" if data.name is None else data.name).T if isinstance(data, pd.Series) else data
 
     def text(value: Any) -> str:

@@ -2,8 +2,7 @@
 
 import pickle
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import pandas as pd
 
@@ -19,6 +18,18 @@ from rbc.model.structure import Declaration, structure_of
 from rbc.solution import Solution
 
 Values: TypeAlias = Mapping[str, float] | pd.Series | Callable[..., Mapping[str, float]]
+
+
+class _ReadOnly(dict[str, Any]):
+    """A copy that refuses changes, since they would not reach the model."""
+
+    def __setitem__(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("A model cannot be changed in place. Make a variant: model.replace(parameters={...}).")
+
+    update = __delitem__ = __setitem__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 class Model:
@@ -102,17 +113,17 @@ class Model:
     @property
     def equations(self) -> Mapping[str, str]:
         """The text of each equation, by name. Those given as a list are named "1", "2" and so on."""
-        return MappingProxyType(dict(self._structure.declaration.equations))
+        return _ReadOnly(self._structure.declaration.equations)
 
     @property
     def parameters(self) -> Mapping[str, float]:
         """The value of each parameter."""
-        return MappingProxyType(self._parameters)
+        return _ReadOnly(self._parameters)
 
     @property
     def shocks(self) -> Mapping[str, float]:
         """The standard deviation of each innovation."""
-        return MappingProxyType(self._shocks)
+        return _ReadOnly(self._shocks)
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -52,7 +52,7 @@ def parse(name: str, text: str) -> Equation:
             f"Equation {name!r} has {len(text):,} characters, and the limit is {MAX_EQUATION_LENGTH:,}. "
             "Split it, by naming a part as a new variable."
         )
-    return _Parser(name, text.strip().removesuffix(";")).equation()
+    return _Parser(name, text.strip().removesuffix(";").replace("−", "-")).equation()
 
 
 def names_in(node: Node) -> Iterator[Node]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rbc.checks import MAX_EXPONENT
+from rbc.checks import MAX_EXPONENT, MAX_FACTORS
 from rbc.errors import EquationError
 from rbc.model.parser import Equation, Node
 
@@ -35,6 +35,10 @@ def sides(equation: Equation, lookup: Lookup) -> tuple[sympy.Expr, sympy.Expr]:
             result = _power(equation.name, *parts)
         else:
             result = _FUNCTIONS[node.text](parts[0])
+        if result.is_Mul and len(result.args) > MAX_FACTORS:  # its derivatives grow with the square of its length
+            raise EquationError(
+                f"Equation {equation.name!r} has a product beyond the limit of {MAX_FACTORS} factors. Sum their logs."
+            )
         constant = result if result.is_number else result.as_coeff_Mul()[0]
         if result.has(sympy.zoo, sympy.nan, sympy.I) or not (constant.is_real and abs(constant) < 1e308):
             raise EquationError(

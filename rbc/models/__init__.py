@@ -1,7 +1,4 @@
-"""The book's economies. Each is a function whose keywords override the book's calibration.
-
-Every module named ``ch...`` in this folder adds the names in its ``__all__``.
-"""
+"""The book's economies. Each is a function whose keywords override the book's calibration."""
 
 from importlib import import_module
 from pkgutil import iter_modules
@@ -11,6 +8,7 @@ from rbc.errors import unknown
 
 __all__: list[str] = []
 
+# Every module named ch... in this folder adds the names in its __all__.
 for _found in iter_modules(__path__):
     if _found.name.startswith("ch"):
         _module = import_module(f"{__name__}.{_found.name}")

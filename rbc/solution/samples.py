@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
-from rbc.checks import number
+from rbc.checks import smoothing
 from rbc.errors import ParameterError, listed, unknown
 from rbc.solvers.arrays import Array
 
@@ -101,7 +101,7 @@ def _runs(data: pd.DataFrame) -> Array:
 def _cycle(values: Array, hp: float) -> Array:
     """Solve ``(I + hp K'K) trend = values`` for all series at once, where ``K`` takes second differences."""
     periods = values.shape[1]
-    ones = np.full(periods - 2, number("hp", hp, "(0, inf)"))
+    ones = np.full(periods - 2, smoothing(hp))
     bands = np.array([np.convolve(ones, weights) for weights in ([0, 0, 1], [0, -2, -2], [1, 4, 1])])
     bands[2] += 1
     series = values.swapaxes(0, 1)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rbc.checks import count, number, simulation_size
+from rbc.checks import count, number, simulation_size, smoothing
 from rbc.errors import ParameterError, listed, unknown
 from rbc.solution.laws import Labels, laws_of_motion
 from rbc.solution.moments import autocovariance
@@ -195,10 +195,11 @@ class Solution:
         return pd.DataFrame(parts / total, self._labels.variables, list(self._shocks))
 
     def _covariance(self, sizes: Array, hp: float | None, lag: int) -> Array:
-        smoothing = None if hp is None else number("hp", hp, "(0, inf)")
-        return autocovariance(self._rule, sizes, smoothing, lag)[: self._n, : self._n]
+        return autocovariance(self._rule, sizes, None if hp is None else smoothing(hp), lag)[: self._n, : self._n]
 
     def _sizes(self, overrides: Mapping[str, float] | None) -> Array:
+        if overrides is not None and not hasattr(overrides, "keys"):
+            raise ParameterError(f"shocks must map names to standard deviations, such as {dict(self._shocks)}.")
         sizes = {**self._shocks, **({} if overrides is None else overrides)}
         for name in sizes.keys() - self._shocks.keys():
             raise ParameterError(unknown("shock", name, self._shocks))

@@ -1,0 +1,67 @@
+"""The public interface is what surface.txt says, and imports run one way.
+
+A line of surface.txt is a promise: add lines, and add arguments with defaults, but take nothing away.
+`python tests/test_surface.py` prints the present interface.
+"""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import rbc
+from rbc.model.log_linear import LogLinear
+from rbc.models.ch04_growth import Growth, GrowthSolution
+from rbc.solvers.plan import Plan
+
+RETURNED = [rbc.Solution, LogLinear, Growth, GrowthSolution, Plan, rbc.printed.Record]  # never built by a user
+ABOVE = {
+    "solvers": "solution model models data display printed",
+    "solution": "model models data display printed",
+    "model": "models data display printed",
+    "models": "data display printed",
+    "data": "display printed",
+    "printed": "display",
+}
+
+
+def arguments(function):
+    signature = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"]
+    return str(inspect.Signature(bare))
+
+
+def members(kind):
+    for name in sorted(name for name in vars(kind) if not name.startswith("_")):
+        member = getattr(kind, name)
+        yield f"{kind.__name__}.{name}{arguments(member) if callable(member) else ''}"
+
+
+def surface(module=rbc):
+    for name in sorted(module.__all__):
+        item, path = getattr(module, name), f"{module.__name__}.{name}"
+        if inspect.ismodule(item):
+            yield from surface(item)
+        elif item in RETURNED or (inspect.isclass(item) and issubclass(item, Exception)):
+            yield path
+        else:
+            yield path + arguments(item)
+            yield from members(item) if inspect.isclass(item) else ()
+    for kind in RETURNED if module is rbc else ():
+        yield from members(kind)
+
+
+def test_the_interface_is_the_recorded_one():
+    assert list(surface()) == Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()
+
+
+@pytest.mark.parametrize("package", ABOVE)
+def test_imports_run_one_way(package):
+    banned = "|".join([*ABOVE[package].split(), "_book"])
+    for path in Path(rbc.__file__).with_name(package).glob("*.py"):
+        assert not re.search(rf"^\s*from rbc(\.| import .*)({banned})\b", path.read_text("utf-8"), re.M), path
+
+
+if __name__ == "__main__":
+    print(*surface(), sep="\n")
