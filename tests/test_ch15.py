@@ -1,5 +1,8 @@
 """The economics of the growing economy with money."""
 
+import inspect
+import pickle
+
 import numpy as np
 import pytest
 
@@ -70,9 +73,44 @@ def test_without_growth_the_real_side_is_hansens():
     assert np.allclose(model.solve().irf("technology")[REAL], hansen.solve().irf("technology")[REAL])
 
 
-@pytest.mark.parametrize("gamma", [1 - 1e-12, 1 + 1e-12])
-def test_nothing_jumps_at_logarithmic_utility(gamma):
-    assert np.allclose(growth_with_money(gamma=gamma).steady_state, growth_with_money().steady_state, rtol=1e-9)
+@pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.parametrize("gap", [1e-16, 1e-12, 1e-8, 0.99e-6, 1.01e-6, 1e-5])
+def test_nothing_jumps_at_logarithmic_utility(sign, gap):
+    near = growth_with_money(gamma=1 + sign * gap).steady_state
+    assert np.allclose(near, growth_with_money().steady_state, rtol=1e-9 + 2 * gap, atol=0)
+
+
+@pytest.mark.parametrize("gamma", [1, 2])
+def test_the_parameters_are_the_keywords(gamma):
+    model = growth_with_money(gamma=gamma)
+    assert list(model.parameters) == list(inspect.signature(growth_with_money).parameters)
+    assert growth_with_money(**model.parameters).steady_state.equals(model.steady_state)
+
+
+def test_replace_agrees_with_the_keywords_on_both_sides_of_the_logarithm():
+    model, keywords = growth_with_money(), {}
+    for change in ({"gamma": 2}, {"D": 2}, {"gamma": 1}, {"h0": 0.5}, {"gamma": 0.8, "a": 0}, {"gamma": 3}):
+        model, keywords = pickle.loads(pickle.dumps(model)).replace(parameters=change), keywords | change
+        built = growth_with_money(**keywords)
+        assert model.equations == built.equations
+        assert model.steady_state.equals(built.steady_state)
+        assert model.solve().laws.equals(built.solve().laws)
+
+
+def test_a_variant_with_other_equations_follows_gamma_too():
+    spending = {"resources": "0.8*Y = C + I"}
+    expected = growth_with_money(gamma=2).replace(equations=spending).steady_state[REAL]
+    at_once = growth_with_money().replace(equations=spending, parameters={"gamma": 2})
+    in_turn = growth_with_money().replace(equations=spending).replace(parameters={"gamma": 2})
+    assert np.allclose(at_once.steady_state[REAL], expected)
+    assert np.allclose(in_turn.steady_state[REAL], expected)
+
+
+def test_replace_leaves_a_readers_own_labour_condition():
+    own = {"labour": "w = D*C^gamma/(1 - H)"}
+    at_once = growth_with_money().replace(equations=own, parameters={"gamma": 2})
+    assert at_once.equations["labour"] == own["labour"]
+    assert at_once.replace(parameters={"gamma": 1}).equations["labour"] == own["labour"]
 
 
 def test_the_price_level_has_no_variance_but_real_balances_do():
@@ -104,7 +142,8 @@ def test_what_the_explorers_promise():
         ({"D": 0.5}, "more than the shift h0 = 0.583"),
         ({"h0": 1}, "h0 = 1 is out of range"),
         ({"gamma": 0}, "gamma = 0 is out of range"),
-        ({"gamma": 1e6}, "must be a finite number"),
+        ({"gamma": 1e6}, "too large to store. Lower gamma"),
+        ({"gamma": "2"}, "gamma must be a real number"),
         ({"J": 0}, "J = 0 is out of range"),
         ({"a": 1.6}, "If that is a percentage"),
         ({"theta": 0.36}, "There is no parameter 'theta'"),
@@ -113,8 +152,11 @@ def test_what_the_explorers_promise():
 def test_invalid_calibrations_are_refused_by_name(parameters, message):
     with pytest.raises(rbc.ParameterError, match=message):
         growth_with_money(**parameters)
+    with pytest.raises(rbc.ParameterError, match=message):
+        growth_with_money().replace(parameters=parameters)
 
 
-def test_a_variant_is_refused_too():
-    with pytest.raises(rbc.ParameterError, match="Utility is unbounded"):
-        growth_with_money().replace(parameters={"n": 0.02})
+@pytest.mark.parametrize("changes", [{"parameters": 2}, {"equations": ["w = C"], "parameters": {"gamma": 2}}])
+def test_replace_still_wants_dictionaries(changes):
+    with pytest.raises(rbc.ParameterError, match="must be a dictionary"):
+        growth_with_money().replace(**changes)

@@ -1,8 +1,7 @@
 """Chapter 15: population, technology and money all grow."""
 
 from math import exp, log
-
-import numpy as np
+from typing import Any
 
 from rbc.checks import number
 from rbc.errors import ParameterError
@@ -19,11 +18,16 @@ BOUNDS = {
     "a": "(-1, 1)",
     "n": "(-1, 1)",
     "mu": "(-1, 1)",
-    "B": "(-inf, 0)",
+    "D": "(0, inf)",
+    "h0": "(0, 1)",
     "J": "(0, inf)",
     "rho_z": "(-1, 1]",
     "rho_g": "(-1, 1)",
 }
+
+_LOG_LABOUR = "w = -D*log(1 - h0)/h0*C^gamma"
+_POWER_LABOUR = "w = -D*((1 - h0)^(1 - gamma) - 1)/((1 - gamma)*h0)*C^gamma"
+_NEARLY_ONE = 1e-6  # a gamma closer than this to one would lose the general formula in rounding
 
 
 @blocks.economy
@@ -47,9 +51,8 @@ def growth_with_money(
     Technology, population and money grow at the rates ``a``, ``n`` and ``mu`` a quarter. Capital's share is ``alpha``
     and ``gamma`` is the curvature of utility. ``lambda`` multiplies hours, and ``p`` is prices over money.
 
-    The weight on leisure ``D`` and the shift ``h0`` enter only through the utility of an hour's work,
-    ``B = D ((1 - h0)^(1 - gamma) - 1) / ((1 - gamma) h0)``. The model has the parameter ``B`` in their place, so
-    `Model.replace` holds ``B`` fixed when it changes ``gamma``.
+    ``D`` is the weight on leisure, ``h0`` the length of a shift and ``J`` the weight on money. At ``gamma = 1`` the
+    labour condition holds a logarithm in place of a power, and `Model.replace` switches between the two as needed.
 
     Examples
     --------
@@ -57,13 +60,10 @@ def growth_with_money(
     >>> rbc.models.growth_with_money(gamma=2).steady_state[["K", "H"]].round(4).tolist()
     [8.0779, 0.2943]
     """
-    B = _utility_of_an_hour(
-        number("D", D, "(0, inf)"), number("h0", h0, "(0, 1)"), number("gamma", gamma, BOUNDS["gamma"])
-    )
-    model = Model(
+    return _GrowthWithMoney(
         equations={
             "euler": "1 = beta*exp(-gamma*a)*(C/C(+1))^gamma*(r(+1) + 1 - delta)",
-            "labour": "-B*C^gamma = w",
+            "labour": _labour(gamma),
             "resources": "Y = C + I",
             "investment": "I = exp(a + n)*K(+1) - (1 - delta)*K",
             "production": "Y = K^alpha*(lambda*H)^(1 - alpha)",
@@ -77,7 +77,7 @@ def growth_with_money(
             "money growth": "log(g) - mu = rho_g*(log(g(-1)) - mu) + money",
         },
         parameters={"alpha": alpha, "delta": delta, "beta": beta, "gamma": gamma, "a": a, "n": n, "mu": mu}
-        | {"B": B, "J": J, "rho_z": rho_z, "rho_g": rho_g},
+        | {"D": D, "h0": h0, "J": J, "rho_z": rho_z, "rho_g": rho_g},
         shocks={"technology": 0.005, "money": 0.009},
         predetermined=["K"],
         steady_state=_steady_state,
@@ -85,25 +85,42 @@ def growth_with_money(
         states=["K", "M", "p"],
         order=["Y", "C", "H", "r", "w", "I", "P", "inflation"],
     )
-    hours = model.steady_state["H"]
-    if hours > h0:
-        raise ParameterError(
-            f"With D = {D:g}, hours per person would be {hours:.4g}, more than the shift h0 = {h0:g}. The chance of "
-            "working cannot exceed one: raise D or h0."
-        )
-    return model
+
+
+class _GrowthWithMoney(Model):
+    """A model whose labour condition follows ``gamma``, unless the reader has written another."""
+
+    def replace(self, **changes: Any) -> Model:
+        values: Any = changes.get("parameters")
+        equations: Any = {} if changes.get("equations") is None else changes["equations"]
+        if hasattr(equations, "keys") and hasattr(values, "keys") and "gamma" in values:
+            labour = _labour(values["gamma"])
+            if {labour, self.equations.get("labour")} == {_LOG_LABOUR, _POWER_LABOUR}:
+                if len(equations) == 0 and changes.get("steady_state") is None and changes.get("guess") is None:
+                    changes["steady_state"] = self._formulas
+                changes["equations"] = {"labour": labour, **equations}
+        variant = super().replace(**changes)
+        variant.__class__ = type(self)  # so that a variant of the variant switches too
+        return variant
+
+
+def _labour(gamma: float) -> str:
+    return _LOG_LABOUR if abs(1 - number("gamma", gamma)) < _NEARLY_ONE else _POWER_LABOUR
 
 
 def _utility_of_an_hour(D: float, h0: float, gamma: float) -> float:
-    if gamma == 1:
+    if abs(1 - gamma) < _NEARLY_ONE:
         return D * log(1 - h0) / h0
-    with np.errstate(over="ignore"):
-        return float(D * np.expm1((1 - gamma) * log(1 - h0)) / ((1 - gamma) * h0))
+    try:
+        return float(D * ((1 - h0) ** (1 - gamma) - 1) / ((1 - gamma) * h0))
+    except OverflowError:
+        raise ParameterError(f"With gamma = {gamma:g}, the pain of work is too large to store. Lower gamma.") from None
 
 
 def _steady_state(
-    alpha: float, delta: float, beta: float, gamma: float, a: float, n: float, mu: float, B: float, J: float
+    alpha: float, delta: float, beta: float, gamma: float, a: float, n: float, mu: float, D: float, h0: float, J: float
 ) -> dict[str, float]:
+    B = _utility_of_an_hour(D, h0, gamma)
     discount = beta * exp(n + (1 - gamma) * a)
     if discount >= 1:
         raise ParameterError(
@@ -125,6 +142,11 @@ def _steady_state(
     w = (1 - alpha) * output
     C = (-w / B) ** (1 / gamma)
     H = C / (output - investment)
+    if h0 < H:
+        raise ParameterError(
+            f"With D = {D:g}, hours per person would be {H:.4g}, more than the shift h0 = {h0:g}. The chance of "
+            "working cannot exceed one: raise D or h0."
+        )
     p = ((exp(mu) / discount - 1) / J) ** (1 / gamma) / C
     real = {"K": capital * H, "Y": output * H, "C": C, "H": H, "I": investment * H, "r": r, "w": w, "lambda": 1.0}
     return {**real, "M": 1.0, "P": p, "p": p, "g": exp(mu), "inflation": exp(mu - a - n)}
