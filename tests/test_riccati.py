@@ -89,6 +89,20 @@ def test_the_units_of_the_payoff_do_not_matter(scale):
     assert_allclose(LinearQuadratic(**given | {"M": scale * given["M"]}).solve().F, LinearQuadratic(**given).solve().F)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_units_of_the_variables_do_not_matter(seed):
+    given = random_problem(seed)
+    units = 1e13 ** np.random.default_rng(seed).uniform(size=(len(given["M"]), 1))
+    x, y = np.split(units, [len(given["A"])])
+    rescaled = {"M": given["M"] / units / units.T, "A": x * given["A"] / x.T, "B": x * given["B"] / y.T}
+    found, expected = (
+        LinearQuadratic(**given | rescaled | {"C": x * given["C"]}).solve(),
+        LinearQuadratic(**given).solve(),
+    )
+    assert_allclose(found.F * x.T / y, expected.F, rtol=0, atol=1e-7)
+    assert found.c == pytest.approx(expected.c)
+
+
 def test_only_the_symmetric_part_of_the_payoff_matters():
     lopsided = LinearQuadratic(**STEER | {"M": [[-1, 0.6], [0, -1]]})
     assert_allclose(lopsided.solve().P, LinearQuadratic(**STEER | {"M": [[-1, 0.3], [0.3, -1]]}).solve().P)

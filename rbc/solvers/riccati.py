@@ -121,18 +121,19 @@ class LinearQuadratic:
         the transition matrix ``Psi = A + B F``.
         """
         root = np.sqrt(self._beta)  # rescaling x(t) and y(t) by root^t removes the discounting
-        scale = max(np.abs(block).max() for block in (self._R, self._Q, self._W)) or 1.0
-        R, Q, W = self._R / scale, self._Q / scale, self._W / scale
+        x, y = np.split(_scales(np.block([[self._R, self._W.T], [self._W, self._Q]])), [len(self._A)])
+        A, B, units = x * self._A / x.T, x * self._B / y.T, x * x.T
+        R, Q, W = self._R / units, self._Q / (y * y.T), self._W / (y * x.T)
         try:
-            P = -scale * solve_discrete_are(root * self._A, root * self._B, -R, -Q, s=-W.T)  # scipy minimises
+            P = -units * solve_discrete_are(root * A, root * B, -R, -Q, s=-W.T)  # scipy minimises
         except (np.linalg.LinAlgError, ValueError):
             raise NoStableSolutionError(NO_STABLE_RULE) from None
         again, F = self._step(P)
         Psi = self._A + self._B @ F
-        solved = np.abs(again - P).max() <= TOLERANCE * max(scale, np.abs(P).max())
+        solved = np.abs((again - P) / units).max() <= TOLERANCE * max(1, np.abs(P / units).max())
         if not solved or root * np.abs(np.linalg.eigvals(Psi)).max() >= 1:
             raise NoStableSolutionError(NO_STABLE_RULE)
-        if np.linalg.eigvalsh(self._curvature(P)).max() >= 0:
+        if np.linalg.eigvalsh(self._curvature(P)[0]).max() >= 0:
             raise ParameterError(
                 "The first-order conditions do not give a maximum, as Q + beta B'PB is not negative definite. "
                 "M must be a concave payoff: if it is a loss, pass -M."
@@ -143,22 +144,40 @@ class LinearQuadratic:
     def _value(self, name: str, P: ArrayLike) -> Array:
         return _symmetric(matrix(name, P, *self._A.shape))
 
-    def _curvature(self, P: Array) -> Array:
-        return self._Q + self._beta * self._B.T @ P @ self._B
+    def _curvature(self, P: Array) -> tuple[Array, Array]:
+        """Return ``Q + beta B'PB`` with the controls rescaled to make its diagonal ±1, and their scales."""
+        curvature = self._Q + self._beta * self._B.T @ P @ self._B
+        scales = np.sqrt(np.abs(curvature.diagonal()))[:, None]
+        scales[scales == 0] = 1
+        return curvature / scales / scales.T, scales
 
     def _step(self, P: Array) -> tuple[Array, Array]:
         """Return today's value and rule, given tomorrow's value."""
         cross = self._W + self._beta * self._B.T @ P @ self._A
-        F = solve_or_none(self._curvature(P), -cross)
-        if F is None:
+        curvature, scales = self._curvature(P)
+        rescaled = solve_or_none(curvature, -cross / scales)
+        if rescaled is None:
             raise ParameterError(
                 "The first-order conditions do not determine the controls, as Q + beta B'PB is singular. Remove any "
                 "control that changes neither the payoff nor the states; if iterating, try a start such as -I."
             )
+        F = rescaled / scales
         return _symmetric(self._R + self._beta * self._A.T @ P @ self._A + cross.T @ F), F
 
     def __repr__(self) -> str:
         return "Linear-quadratic problem (states: {}, controls: {})".format(*self._B.shape)
+
+
+def _scales(payoff: Array) -> Array:
+    """Return a column of factors for the variables that brings the largest entry in each row of `payoff` near one.
+
+    Without them, capital in dollars beside hours as a share of time would look like a singular problem.
+    """
+    scales = np.full((len(payoff), 1), np.sqrt(np.abs(payoff).max()) or 1.0)
+    for _ in range(10):  # each pass about halves the orders of magnitude that are left
+        largest = np.abs(payoff / scales / scales.T).max(axis=1, keepdims=True)
+        scales *= np.sqrt(np.where(largest > 0, largest, 1))
+    return scales
 
 
 def _symmetric(array: Array) -> Array:
