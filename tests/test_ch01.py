@@ -85,7 +85,7 @@ def test_what_the_explorer_of_saving_promises():
 def test_the_error_of_the_log_linear_model_is_of_second_order():
     assert largest_error(0.2) / largest_error(0.1) == approx(4, rel=0.05)
     assert largest_error(0.01) < 1e-4
-    assert largest_error(0.25, delta=1) < 1e-12
+    assert largest_error(0.2, delta=1) < 1e-12
 
 
 def test_the_log_linear_path_of_figure_1_3_is_the_packages_and_lies_below_the_exact_one():

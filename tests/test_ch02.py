@@ -77,6 +77,11 @@ def test_what_the_explorer_of_saving_promises():
     assert saving_rate(theta=0.25) > 0.25
 
 
+def test_a_gap_closes_more_slowly_than_in_thirty_years_of_solows_economy():
+    solow, generations = (model.solve().P.loc["K", "K"] for model in (rbc.models.solow(), economy()))
+    assert [solow**30, generations] == approx([0.10, 0.36], abs=0.005)
+
+
 def test_a_pension_helps_exactly_when_the_return_is_below_one():
     def gain(theta):
         plain = economy(theta=theta)

@@ -91,6 +91,12 @@ def test_shooting_finds_the_path_of_a_crusoe_who_cares_nothing_for_leisure():
     assert shot[:50].to_numpy() == approx(stacked[["K", "C"]][:50].to_numpy(), rel=1e-4)
 
 
+def test_the_golden_rule_needs_much_more_capital_for_little_more_consumption():
+    crusoe, golden = (economy(beta=beta, A=1e-9).steady_state for beta in (0.98, 1 - 1e-9))
+    assert golden["K"] / crusoe["K"] == approx(4 / 3, abs=0.005)
+    assert golden["C"] / crusoe["C"] == approx(1.013, abs=5e-4)
+
+
 def test_each_tenfold_better_aim_lasts_about_sixteen_years_longer():
     c0 = page.aim(CRUSOE / 4, CRUSOE)
     lives = [len(page.shoot(CRUSOE / 4, c0 * (1 + error))) for error in (1e-2, 1e-3, 1e-4)]
@@ -109,7 +115,7 @@ def test_the_linear_economy_has_no_best_plan():
 def test_what_the_explorer_of_patience_promises():
     patient, impatient, rich = path_from(0.25), path_from(0.25, beta=0.9), path_from(2)
     assert (impatient["I"] / impatient["Y"] < patient["I"] / patient["Y"]).all()
-    assert impatient["K"].iloc[-1] / patient["K"].iloc[-1] == approx(0.4, abs=0.015)
+    assert [impatient["K"].iloc[-1], patient["K"].iloc[-1]] == approx([1.40, 3.58], abs=0.005)
     assert (rich["K"][:40].diff()[1:] < 0).all() and (rich["H"][:40].diff()[1:] > 0).all()
 
 

@@ -14,4 +14,4 @@ def starts_2_3():
 
 
 def levels_2_3():
-    return rbc.models.overlapping_generations().steady_state
+    return rbc.models.overlapping_generations().steady_state[["K", "Y"]].to_numpy()
