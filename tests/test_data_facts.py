@@ -67,6 +67,7 @@ def test_a_file_gives_the_same_facts(tmp_path):
 def test_output_is_found_by_name_or_chosen():
     swapped = SHORT[["consumption", "output"]]
     assert facts(swapped.rename(columns={"output": "Real_GDP"})).loc["Real_GDP", "relative_std"] == 1
+    assert facts(swapped.set_axis(["GDP deflator", "GDP, chained"], axis=1)).iloc[1, 1] == 1
     assert facts(swapped.set_axis(["a", "b"], axis=1)).loc["a", "relative_std"] == 1
     assert facts(SHORT, relative_to="Consumption").loc["consumption", "relative_std"] == 1
 

@@ -40,6 +40,7 @@ DATES = {
     "Q1 1990": lambda q: f"Q{q.quarter} {q.year}",
     "1Q90": lambda q: f"{q.quarter}Q{q.year % 100:02}",
     "1990T1": lambda q: f"{q.year}T{q.quarter}",
+    "provisional": lambda q: f"{q}{['', '*', ' (p)', 'r'][q.quarter - 1]}",
     "1990:1": lambda q: f"{q.year}:{q.quarter}",
     "1990.1": lambda q: f"{q.year}.{q.quarter}",
     "1990.25": lambda q: f"{q.year + (q.quarter - 1) / 4:g}",
@@ -110,6 +111,11 @@ def test_encodings(save, encoding):
         "Date,2024-01-05\n" + TEXT,
         TEXT.replace("rate\n", "rate\n,billions,percent\n"),
         TEXT.replace("date,", ",").replace("rate\n", "rate\n,(bn),(%)\n"),
+        TEXT.replace("rate\n", "rate\nfactors,0,1\ntransform,5,2\n"),
+        "date,gdp,date,rate\n" + "".join(f"{q},{a},{q.end_time:%d/%m/%Y},{b}\n" for q, (a, b) in CLEAN.iterrows()),
+        "date,published,gdp,rate\n" + "".join(f"{q},{q + 1},{a},{b}\n" for q, (a, b) in CLEAN.iterrows()),
+        "Table 1\n\n" + CLEAN.T.rename_axis("Prices of 2015").to_csv() + "Source: us",
+        CLEAN.reset_index().melt("quarter").to_csv(index=False),
         TEXT + ",,\nTotal,6084,5\nSource: the statistical office, table 3\n2024-01-05\n",
         edited(4, f"\n   \n# revised\n{LINES[0]}\n{LINES[3]}"),
         "\n".join([LINES[0] + ",remark", *(line + ",as of 2020" for line in LINES[1:])]),
@@ -131,6 +137,44 @@ def test_fred_download_whose_series_start_and_end_apart(save):
     same(read(save(text)), pd.DataFrame(expected, pd.period_range("1947Q1", periods=3, freq="Q", name="quarter")))
 
 
+def test_ons_download_with_years_and_months(save):
+    lines = ["Title,Output: £m,A rate", "CDID,GDP,RATE", "Source dataset ID,QNA,PN2", "PreUnit,£,", "Unit,m,%"]
+    lines += ["Release date,28-03-2024,28-03-2024", "Important notes,,", "1999,4000,1", "2000,4100,2"]
+    lines += [f"{q.year} Q{q.quarter},{gdp},{rate}" for q, (gdp, rate) in CLEAN.iterrows()]
+    lines += [f"{month.strftime('%Y %b').upper()},,1" for month in pd.period_range("1999-07", "2000-12", freq="M")]
+    same(read(save("\n".join(lines))))
+
+
+@pytest.mark.parametrize("items", [["gdp"], ["gdp", "rate"]])
+def test_sdmx_download_with_stacked_series(save, items):
+    lines = ["DATAFLOW,LAST UPDATE,freq,na_item,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG,UNIT_MULT"]
+    for item in items:
+        lines += [
+            f"ESTAT:NAMQ_10_GDP(1.0),19/04/24 23:00:00,Q,{item},DE,{q.year}-Q{q.quarter},{value},{'p' * (q.year % 2)},6"
+            for q, value in CLEAN[item].items()
+        ]
+    same(read(save("\n".join(lines))), CLEAN if len(items) > 1 else CLEAN[items].set_axis(["obs_value"], axis=1))
+
+
+def test_eurostat_tsv_with_dates_across_and_flags(save):
+    lines = ["na_item,geo\\TIME_PERIOD\t1999-Q2 \t" + "\t".join(f"{q.year}-Q{q.quarter} " for q in QUARTERS)]
+    lines += [f"{name},DE\t: c\t" + "\t".join(f"{value} p" for value in CLEAN[name]) for name in CLEAN]
+    same(read(save("\n".join(lines))), CLEAN.add_suffix(",de"))
+
+
+def test_eurostat_workbook_with_dates_across_and_columns_of_flags(workbook):
+    dates = [f"{q.year}-Q{q.quarter}" for q in QUARTERS]
+    rows = [["Dataset: GDP"], [], ["TIME", *(cell for date in dates for cell in (date, None))], ["NA_ITEM (Labels)"]]
+    rows += [[name, *(cell for value in CLEAN[name] for cell in (value, "p"))] for name in CLEAN]
+    same(read(workbook(Structure=[["Time", date] for date in dates], Data=[*rows, [], [":", "not available"]])))
+
+
+def test_a_formula_that_was_never_calculated_is_no_blank(workbook):
+    header, *rows = cells()
+    with pytest.raises(DataError, match=r"Row 2: '=B2\*2' in column 'twice' .* spreadsheet and save it"):
+        read(workbook(Data=[[*header, "twice"], *([*row, "=B2*2"] for row in rows)]))
+
+
 def test_full_dates_win_over_a_column_of_years(save):
     assert read(save("year,quarter,y\n1990,1990Q4,1\n1991,1991Q1,2")).index[0] == pd.Period("1990Q4")
 
@@ -149,6 +193,8 @@ def test_a_series_called_q_is_not_taken_for_the_quarter(save):
         ("date;y\n1990Q1;1,234", None, 1.234),
         ("date;y;r\n1990Q1;1.234;0,5", None, 1234),
         ("date;y;r\n1990Q1;1.234;0.500", None, 1.234),
+        ("date;y\n1990Q1;1.004\n1990Q2;987", None, 1004),
+        ("date;y\n1990Q1;1,004\n1990Q2;987", None, 1004),
         ("date;y\n1990Q1;1.234", ",", 1234),
         ("date\ty\n1990Q1\t1.234", ".", 1.234),
     ],
@@ -181,7 +227,7 @@ def test_decimal_mark_comes_from_the_option_the_other_numbers_or_the_separator(s
         (edited(1, None), "Row 1 is data, but no header"),
         (edited(1, "date,gdp,GDP"), "Row 1: columns 2 and 3 are both named 'gdp'"),
         ("date,y,c\n1990Q1,1,2.5 p\n1990Q2,2,3.5 p", "Row 2: '2.5 p' in column 'c' is not a number"),
-        ("date;y\n1990Q1;987\n1990Q2;1.234", "Row 3: '1.234' is ambiguous, as it may mean 1.234 or 1234"),
+        ("date;y\n1990Q1;12\n1990Q2;1.234", "Row 3: '1.234' is ambiguous, as it may mean 1.234 or 1234"),
         ("date\ty\n1990Q1\t1,234", "Row 2: '1,234' is ambiguous"),
         ("date,y\n01/04/1990,1", "Row 2: the date '01/04/1990' is ambiguous, as it may fall in 1990Q2 or in 1990Q1"),
         ("date,y\n1990-01,1\n1990-02,2\n1990-03,3", "Rows 2 and 3: .* not quarterly"),
@@ -189,7 +235,14 @@ def test_decimal_mark_comes_from_the_option_the_other_numbers_or_the_separator(s
         ("year,y\n1990,1\n1991,2\n1992,3", "Rows 2 and 3: '1990' and '1991' are a year apart"),
         ("year,quarter,y\n1990,3,1\n1990,4,2\n1990,5,3", "Row 4: '1990 Q5' cannot be read"),
         ("year,quarter,y\n1990,3,1\n1990,4,2\n1990,,3", r"Row 4: '1990 Q\?' cannot be read"),
-        ("series,1990Q1,1990Q2,1990Q3\ngdp,1,2,3", "Row 1: the dates run across the page"),
+        ("series,1990Q1,1990Q2,1990Q4\ngdp,1,2,3", "Columns 3 and 4: there is a gap"),
+        ("series,1990Q2,1990Q3,1990Q4,1990Q5\ngdp,1,2,3,4", "Column 5: '1990Q5' cannot be read"),
+        ("series,1990Q1,1990Q2,1990Q3\ngdp,1,2 m,3", "Column 3: '2 m' in row 'gdp' .* name them in columns="),
+        ("date,item,value\n1990Q1,y,1\n1990Q2,y,1\n1990Q1,c,1\n1990Q1,c,2", "Rows 4 and 5: .* repeated"),
+        ("date,y,date,c\n1990Q1,1,1990Q1,2\n1990Q2,1,1990Q3,2", "Row 3 has two dates, '1990Q2' and '1990Q3'"),
+        ("date,y\n1990Q1,1\n1990Q2,1\n1990Q3,1\n1990Q4,1\n1991,1", "Row 6: '1991' cannot be read"),
+        (TEXT[:-8], "Row 7 is shorter than the rows above"),
+        (TEXT.replace(",", " "), "Row 7: .* is all in one cell"),
         ("y,c\n1,2\n3,4", "No row holds both a date and a number: row 2"),
         (LINES[0], "No row holds both a date and a number"),
         ("", "The file is empty"),
@@ -232,9 +285,23 @@ def test_bad_paths(tmp_path):
         read(CLEAN)
 
 
-def test_a_code_page_is_never_assumed_in_silence(save):
-    with pytest.warns(UserWarning, match="read as Western European"):
-        assert "pib réel" in read(save(TEXT.replace("gdp", "PIB réel"), "cp1252"))
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["PIB réel", "Intérêt à 3 mois", "Größe", "España", "Exportações", "Løn", "GDP (£m)"])
+def test_western_names_in_a_windows_code_page(save, name):
+    assert name.lower() in read(save(TEXT.replace("gdp", name), "cp1252"))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Spotřeba", "cp1250"), ("Nakłady", "cp1250"), ("Państwo", "cp1250"), ("Yatırım", "cp1254")]
+)
+def test_names_from_another_code_page_give_a_warning(save, name, encoding):
+    path = save(TEXT.replace("gdp", name), encoding)
+    with pytest.warns(UserWarning, match="some names look wrong.* Pass the code page"):
+        assert np.array_equal(read(path), CLEAN)
+    assert name.lower() in read(path, encoding=encoding)
+
+
+def test_names_in_another_script_need_their_code_page(save):
     russian = save(TEXT.replace("gdp", "ВВП"), "cp1251")
     with pytest.raises(DataError, match="Row 1: .* unknown encoding"):
         read(russian)

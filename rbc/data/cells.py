@@ -63,6 +63,6 @@ def collect(lines: Iterable[tuple[int, Sequence[Cell]]]) -> list[Row]:
         if len(rows) > MAX_ROWS or size > MAX_CELLS or number > MAX_LAST_ROW:
             raise DataError(
                 f"Row {number}: the table is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. "
-                "Keep one row for each quarter, and only the series that you need."
+                "Keep only the series that you need, and average daily data over each quarter."
             )
     return rows

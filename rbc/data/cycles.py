@@ -1,6 +1,7 @@
 """The table of business-cycle facts."""
 
-from collections.abc import Hashable, Iterable
+import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from rbc.errors import unknown
 from rbc.solution import sample_moments
 
 FEWEST_QUARTERS = 8
-OUTPUT = ["y", "output", "real gdp", "realgdp", "rgdp", "gdpc1", "gdp", "gnp", "pib", "bip", "pil", "bbp"]
+OUTPUT = ["y", "output", "real ?gdp", "rgdp", "gdpc1", "gdp", "gross domestic product", "b1gq", "abmi"]
+OUTPUT += ["gnp", "pib", "bip", "pil", "bbp"]
 
 
 def facts(
@@ -44,10 +46,7 @@ def facts(
     sample = _common_sample(_quarterly(data))
     in_percent = {_column(sample, name) for name in ([rates] if isinstance(rates, str) else rates)}
     scaled = {name: series / 100 if name in in_percent else _logged(series) for name, series in sample.items()}
-    names = {plain(str(name)): name for name in sample.columns}
-    output = next((names[name] for name in OUTPUT if name in names), sample.columns[0])
-    if relative_to is not None:
-        output = _column(sample, relative_to)
+    output = _output(sample) if relative_to is None else _column(sample, relative_to)
     changes = pd.DataFrame(scaled)
     table = sample_moments(changes - changes.iloc[0], hp, output)  # so that a constant has no cycle at all
     return table.rename_axis(columns=f"{sample.index[0]} to {sample.index[-1]}")
@@ -103,7 +102,20 @@ def _logged(series: pd.Series) -> pd.Series:
     return np.log(series)
 
 
-def _column(data: pd.DataFrame, wanted: str) -> Hashable:
+def _output(data: pd.DataFrame) -> str:
+    """Find the column with a name for output, or else one such as "GDP, chained", or else the first."""
+    names = {plain(str(name)): name for name in data.columns}
+    exact = [names[label] for word in OUTPUT for label in names if re.fullmatch(word, label)]
+    partial = [
+        names[label]
+        for word in OUTPUT[1:]
+        for label in names
+        if re.search(rf"\b{word}\b", label) and not re.search("deflator|nominal|gap|growth|%|/", label)
+    ]
+    return [*exact, *partial, data.columns[0]][0]
+
+
+def _column(data: pd.DataFrame, wanted: str) -> str:
     """Find a column by its name, in any letter case."""
     exact = [name for name in data.columns if name == wanted]
     for name in exact or [name for name in data.columns if plain(str(name)) == plain(str(wanted))]:

@@ -28,6 +28,8 @@ _Q, _ROMAN, _NAME = "(?P<q>[1-4])", "(?P<q>i{1,3}|iv)", r"(?P<m>[a-z]{3,9})\.?"
 _WORD, _GAP, _CUT = r"(?:[qtk]|qtr\.?|quarter|quartal|trimestre)", "[-/.:_,' ]{0,3}", r"(?:[-/ ]|\. ?)"
 _TIME = r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m| ?utc|z|[+-]\d\d:?\d\d)?)?"
 
+PROVISIONAL = re.compile(r"(?<=\d) ?(?:\*+|[pr]|\([pr]\)|\[[pr]\])$")  # as in 2024Q4*
+
 # Each form, with the reading that it belongs to: 0 or 1, or None if it can mean only one thing.
 FORMS = [
     (re.compile(pattern, re.ASCII), reading)
@@ -77,9 +79,17 @@ def is_date(text: str, bare_numbers: bool = False) -> bool:
     return any(_day(text, reading) for reading in (0, 1))
 
 
+def share_a_quarter(one: str, other: str) -> bool:
+    """Say whether two dates can be read as falling in the same quarter."""
+    first, second = ({day.ordinal for reading in (0, 1) if (day := _day(text, reading))} for text in (one, other))
+    return bool(first & second)
+
+
 def quarters(cells: Sequence[tuple[int, str]]) -> pd.PeriodIndex:
     """Return the quarter of each numbered cell. They may come in any order, but must leave no gap."""
     readings = [[_day(text, reading) for _, text in cells] for reading in (0, 1)]
+    if any("q" in text.lower() for _, text in cells):  # among dates like 1990Q4, a bare 1991 is a year and no quarter
+        readings = readings[:1] * 2
     readings.sort(key=lambda days: (-len({day.ordinal for day in days if day}), days.count(None)))
     first = _checked(cells, readings[0])
     try:
@@ -97,8 +107,9 @@ def quarters(cells: Sequence[tuple[int, str]]) -> pd.PeriodIndex:
 
 def _day(text: str, reading: int) -> Day | None:
     if len(text) <= 40:
+        text = PROVISIONAL.sub("", text.lower())
         for form, belongs in FORMS:
-            if belongs in (None, reading) and (found := form.fullmatch(text.lower())):
+            if belongs in (None, reading) and (found := form.fullmatch(text)):
                 return _from_fields(found.groupdict())
     return None
 
@@ -135,9 +146,8 @@ def _checked(cells: Sequence[tuple[int, str]], reading: Sequence[Day | None]) ->
 
     pairs = list(pairwise(sorted(dated)))
     steps = [later[0].ordinal - earlier[0].ordinal for earlier, later in pairs]
-    if steps.count(0) > len(steps) / 2 and len({day for day, _, _ in dated}) > len(
-        {day.ordinal for day, _, _ in dated}
-    ):
+    days = {day for day, _, _ in dated}
+    if steps.count(0) > len(steps) / 2 and len(days) > len({day.ordinal for day in days}):
         (day, row, text), (_, other, again) = next(p for p in pairs if p[0][0].ordinal == p[1][0].ordinal)
         raise DataError(
             f"{_rows(row, other)}: {text} and {again} both fall in {_label(day.ordinal)}, so the dates are not "

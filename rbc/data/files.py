@@ -12,7 +12,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rbc.data.cells import Cell, Row, collect, plain, tidy
+from rbc.data.cells import Cell, Row, collect, plain, tidy, written
 from rbc.data.dates import is_date
 from rbc.data.errors import DataError
 from rbc.errors import unknown
@@ -60,7 +60,9 @@ def sheets(path: Path, encoding: str | None, wanted: str | None) -> list[Sheet]:
         raise DataError("This is a text file, which has no sheets. Leave out sheet=.")
     text, assumed = _decode(content, encoding)
     separator = _separator(text)
-    return [Sheet(collect(_records(text, separator)), separator=separator, code_page_assumed=assumed)]
+    rows = collect(_records(text, separator))
+    _require_whole(text, separator, rows)
+    return [Sheet(rows, separator=separator, code_page_assumed=assumed)]
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
@@ -119,6 +121,18 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     raise DataError(f"Row {number} has a cell with no end. Look for a quotation mark that is never closed.")
 
 
+def _require_whole(text: str, separator: str, rows: list[Row]) -> None:
+    """A download that broke off ends in a short line with no line break, and perhaps in half a number."""
+    lines = text[-3 * MAX_LINE :].splitlines()[-3:]
+    if len(rows) > 3 and not text.endswith(("\n", "\r")) and is_date(written(rows[-1].at(0))):
+        *before, last = (len(cells) for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        if 1 < last < min(before, default=0):
+            raise DataError(
+                f"Row {rows[-1].number} is shorter than the rows above, so the file may be cut off. "
+                "Download it again, or complete the row."
+            )
+
+
 def _workbook(content: bytes, wanted: str | None) -> list[Sheet]:
     """Return the wanted sheet, or else all that are visible."""
     import openpyxl
@@ -134,26 +148,29 @@ def _workbook(content: bytes, wanted: str | None) -> list[Sheet]:
                 )
         with warnings.catch_warnings(action="ignore"):  # about styles, which hold no data
             pages = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
+            formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
             chosen = [page for page in pages if page.sheet_state == "visible"]
             if wanted is not None:
                 chosen = [page for page in pages if plain(page.title) == plain(str(wanted))]
                 if not chosen:
                     raise DataError(unknown("sheet", wanted, (page.title for page in pages)))
-            return [Sheet(collect(_sheet_rows(page)), name=page.title) for page in chosen]
+            return [Sheet(collect(_sheet_rows(page, formulas[page.title])), name=page.title) for page in chosen]
     except DataError:
         raise
     except Exception as error:  # a damaged archive can fail in zipfile, zlib, the XML parser or openpyxl
         raise DataError(f"The workbook is damaged ({type(error).__name__}). {SAVE_AGAIN}") from error
 
 
-def _sheet_rows(page: Any) -> Iterator[tuple[int, list[Cell]]]:
-    page.reset_dimensions()  # some programs record the wrong size
-    for number, row in enumerate(page.iter_rows(), start=1):
-        yield number, [_value(cell) for cell in row]
+def _sheet_rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[Cell]]]:
+    for page in (values, formulas):
+        page.reset_dimensions()  # some programs record the wrong size
+    for number, (cells, typed) in enumerate(zip(values.rows, formulas.values, strict=True), start=1):
+        yield number, list(map(_value, cells, typed))
 
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
+def _value(cell: Any, typed: Any) -> Cell:
+    """Return what a cell shows. A formula that was never calculated stays as text, so as not to pass for a blank."""
+    value = typed if cell.value is None and cell.data_type == "n" else cell.value
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     if isinstance(value, int | float) and not isinstance(value, bool):

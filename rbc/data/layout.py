@@ -3,11 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+
+import pandas as pd
 
 from rbc.data.cells import Cell, Row, plain, quoted, written
-from rbc.data.dates import YEAR, is_date
+from rbc.data.dates import YEAR, is_date, quarters, share_a_quarter
 from rbc.data.errors import DataError
 from rbc.data.numbers import is_missing, is_number
 
@@ -17,12 +20,14 @@ QUARTERS = {"quarter", "qtr", "q", "period", "quartal", "trimestre", "kwartaal",
 MONTHS = {"month", "monat", "mois", "mes", "mese"}
 DATES = {"date", "dates", "observation date", "time", "time period", "obs", "datum", "fecha", "data", "période"}
 CALENDAR = YEARS | QUARTERS | MONTHS | DATES
+CODES = {"cdid", "series id"}  # what heads the row of names, where many rows describe the series
 SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|median|min|max|std)\D*")
-NOTE = re.compile(r"(sources?|notes?|quelle|fuente|fonte|copyright)\b.*|[#*©] .*")
+NOTE = re.compile(r"(sources?|notes?|quelle|fuente|fonte|copyright)\b.*|[#*©] .*|factors|transform:?")
 UNIT = re.compile(r"units?:?|[(\[].*[)\]]|.*[%$€£=].*|(index|percent|\w*illions?|thousands?|bn|mn)\b.*")
 
 
-class Table(NamedTuple):
+@dataclass
+class Table:
     """The `header`, the `rows` of data with the text of their `dates`, and the `columns` that may hold series."""
 
     header: Row
@@ -30,14 +35,20 @@ class Table(NamedTuple):
     dates: list[str]
     columns: list[int]
 
+    @cached_property
+    def index(self) -> pd.PeriodIndex:
+        return quarters([(row.number, date) for row, date in zip(self.rows, self.dates, strict=True)])
+
 
 def dates_in(rows: Sequence[Row]) -> int:
-    """Count the different dates in the column that has the most, to tell a sheet of data from a sheet of notes."""
-    return len(set(filter(None, _dates(rows)[1])))
+    """Count the different dates that have a number beside them, to tell a sheet of data from a sheet of notes."""
+    column, dates = _dates(rows)
+    return len({date for row, date in zip(rows, dates, strict=True) if date and _holds_number(row, column)})
 
 
 def locate(rows: Sequence[Row]) -> Table:
-    """Find the table. Below the header, no row with a number is passed over unless it says it is a note or a total."""
+    """Find the table. Below the header, a row with a number is passed over only as a note, a total or no quarter."""
+    rows = _without_years_and_months(rows)
     column, dates = _dates(rows)
     dated = [i for i, row in enumerate(rows) if dates[i] and _holds_number(row, column)]
     if not dated:
@@ -62,7 +73,33 @@ def locate(rows: Sequence[Row]) -> Table:
     data = [rows[i] for i in kept]
     width = max(len(row.cells) for row in [header, *data])
     columns = [j for j in range(width) if j != column and not _is_calendar(header.at(j), [row.at(j) for row in data])]
-    return Table(header, data, [dates[i] or written(rows[i].at(column)) for i in kept], columns)
+    table = Table(header, data, [dates[i] or written(rows[i].at(column)) for i in kept], columns)
+    _require_aligned(table, column)
+    return table
+
+
+def _without_years_and_months(rows: Sequence[Row]) -> Sequence[Row]:
+    """Drop the annual and monthly rows that some offices, such as the ONS, publish along with the quarterly ones."""
+    labels = [plain(row.at(0)) for row in rows]
+    quarterly = sum("q" in label and is_date(label) for label in labels)
+    years = {label for label in labels if re.fullmatch(YEAR, label)}
+    months = {label for label in labels if re.fullmatch(rf"{YEAR}( [a-z]{{3}}|-?m\d\d|-\d\d)", label)}
+    dropped = (years if len(years) > 1 else set()) | (months if len(months) > quarterly else set())  # one is a slip
+    return [row for row, label in zip(rows, labels, strict=True) if quarterly < 4 or label not in dropped]
+
+
+def _require_aligned(table: Table, column: int) -> None:
+    """Series that are pasted side by side, each after its own dates, must have the same quarter in each row."""
+    series = [j for j in table.columns if any(is_number(row.at(j)) for row in table.rows)]
+    for other in sorted(set(range(max(series, default=0))) - {column, *table.columns}):
+        if any(min(column, other) < j < max(column, other) for j in series) and series[-1] > column:
+            for row, date in zip(table.rows, table.dates, strict=True):
+                text = written(row.at(other))
+                if is_date(text) and is_date(date) and not share_a_quarter(text, date):
+                    raise DataError(
+                        f"Row {row.number} has two dates, {quoted(date)} and {quoted(text)}. "
+                        "Line the series up, and keep one column of dates."
+                    )
 
 
 def _dates(rows: Sequence[Row]) -> tuple[int, list[str]]:
@@ -109,7 +146,7 @@ def _header(above: Sequence[Row], first: Row, column: int) -> int:
 
     def merit(i: int) -> tuple[bool, bool, int, int]:
         row = above[i]
-        labelled = plain(row.at(column)) in CALENDAR
+        labelled = plain(row.at(column)) in CALENDAR | CODES
         cells = [row.at(j) for j in needed if not is_missing(row.at(j)) and not is_date(written(row.at(j)))]
         names = {plain(cell) for cell in cells if labelled or not is_number(cell)}
         units = UNIT.fullmatch(plain(row.at(column))) or all(UNIT.fullmatch(name) for name in names)
@@ -140,10 +177,9 @@ def _is_calendar(name: Cell, cells: Sequence[Cell]) -> bool:
 def _no_table(rows: Sequence[Row]) -> str:
     if not rows:
         return "The file is empty."
-    for row in rows[:SEARCHED_ROWS]:
-        if sum(is_date(written(cell)) for cell in row.cells) >= 3:
-            return f"Row {row.number}: the dates run across the page. Transpose the table, so that a row is a quarter."
     row = next((row for row in rows[:SEARCHED_ROWS] if any(map(is_number, row.cells))), rows[-1])
+    if len(row.cells) == 1 and is_date(re.split("[,; ]", written(row.at(0)))[0]):
+        return f"Row {row.number}: {quoted(row.at(0))} is all in one cell. Give the date and each series a column."
     return (
         f"No row holds both a date and a number: row {row.number} starts with {quoted(row.at(0))}. The file needs a "
         "header, and a column of dates like 1990Q1 or 1990-01-01, or columns named year and quarter."

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import pairwise
 
 from rbc.data.cells import Cell, quoted
 from rbc.data.errors import DataError
@@ -45,11 +46,12 @@ def parse(cell: Cell, mark: str) -> float | None:
     return cell if math.isfinite(cell) else None
 
 
-def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str) -> str:
-    """Find a file's decimal mark from its numbered cells.
+def decimal_mark(cells: Sequence[tuple[int, Cell]], separator: str) -> str:
+    """Find a file's decimal mark from its numbered cells, which come one series after another.
 
-    One cell such as 12,5 settles it. If all are like 1.234, the separator may: files with commas between the cells
-    have decimal points, and semicolons are there to make room for decimal commas.
+    One cell such as 12,5 settles it, and so does a series that steps from 987 to 1.004. If all are like 1.234, the
+    separator may: files with commas between the cells have decimal points, and semicolons are there to make room for
+    decimal commas.
     """
     proofs: dict[str, tuple[int, Cell]] = {}
     doubts = []
@@ -67,6 +69,10 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], separator: str) -> str:
         )
     if proofs:
         return next(iter(proofs))
+    for (row, cell), (next_row, next_cell) in pairwise(cells):
+        step = re.fullmatch(r"1([.,])[0-4]\d\d [7-9]\d\d", " ".join(sorted([str(cell), str(next_cell)])))
+        if step and abs(next_row - row) == 1:
+            return "." if step[1] == "," else ","
     for row, text, point, comma in doubts:
         if separator != "," and not (separator == ";" and "," in text):
             raise DataError(
