@@ -95,6 +95,12 @@ def test_the_phillips_curve_and_the_loan_rate_of_figures_12_1_and_12_10():
     assert taylor_rule(gbar=1.0085).steady_state["r_f"] > 1 > taylor_rule(gbar=1.0087).steady_state["r_f"]
 
 
+def test_the_other_entries_of_table_12_4_imply_our_wage():
+    printed = rbc.printed.record("table_12_4").values["steady state"]
+    implied = -taylor_rule().parameters["B"] * printed["C"] * printed["r_n"]
+    assert implied == pytest.approx(taylor_rule().steady_state["w"], abs=0.001)
+
+
 def test_the_three_economies_share_a_steady_state():
     bar = working_capital(gbar=1.1).steady_state
     for model in (taylor_rule(gbar=1.1, a=2, b=0), friedman_rule(gbar=1.1)):
@@ -180,7 +186,10 @@ def test_what_the_explorer_of_rules_suggests():
     assert list(volatility(taylor_rule(b=2)) < start) == [False, True]
     assert percent(taylor_rule(a=0, b=0), "money").loc[0, "Y"] == pytest.approx(-0.1, abs=0.005)
     assert (volatility(taylor_rule(a=0, b=1)) < volatility(friedman_rule())).all()
-    assert volatility(taylor_rule(a=-0.75))[0] > 4 * start[0]
+    assert volatility(taylor_rule(a=-0.5, b=0))[0] > 2 * start[0]
+    with pytest.raises(rbc.IndeterminacyError):
+        taylor_rule(a=-0.6, b=0).solve()
+    assert np.isfinite(volatility(taylor_rule(a=-0.6, b=0.5))).all()
 
 
 def test_the_ranking_of_exercise_12_3_turns_on_the_size_of_technology_shocks():

@@ -27,8 +27,19 @@ def inflation_12_1():
     return [100 * (rbc.models.working_capital(gbar=g).steady_state["inflation"] ** 4 - 1) for g in GROWTH]
 
 
+def inflation_12_1_as_printed():
+    return [*inflation_12_1()[:-1], 100 * round(GROWTH[-1] ** 4)]
+
+
 def table_12_1():
     return pd.DataFrame({f"{g:g}": steady_state(rbc.models.working_capital(gbar=g)) for g in GROWTH})
+
+
+def table_12_1_as_printed():
+    table = table_12_1()
+    capital = table.loc["K", "1"]
+    table.loc[["K", "H", "N/P"], "1"] *= np.floor(1000 * capital) / 1000 / capital
+    return table
 
 
 def laws_12_1_6():
@@ -39,10 +50,12 @@ def table_12_2():
     return monte_carlo(np.dstack([by_run(1, 0.00268, 0.009), by_run(1, 0.00178, 0.01134)]), PRINTED_RUNS)
 
 
-def other_shocks_12_1_6():
-    output = by_run(1, 0.00178, 0.009)[:, NAMES.index("Y"), 0]
-    prices = by_run(1, 0.00268, 0.003)[:, NAMES.index("P"), 1]
-    return monte_carlo(np.column_stack([output, prices]), PRINTED_RUNS)
+def first_shocks_12_1_6():
+    return monte_carlo(by_run(1, 0.00178, 0.009)[:, [NAMES.index("Y")], 0], PRINTED_RUNS)
+
+
+def small_shocks_12_1_6():
+    return monte_carlo(by_run(1, 0.00268, 0.003)[:, [NAMES.index("P")], 1], PRINTED_RUNS)
 
 
 def laws_12_1_8():
