@@ -128,8 +128,9 @@ def test_what_the_explorer_of_openness_promises():
     def goods(name, **parameters):
         return in_goods(open_economy(rstar=NEUTRAL, **parameters), name)
 
-    assert goods("X")[0] > 0 > max(goods("X", kappa=0.1)[0], goods("X", gamma=0.99)[0])
-    assert goods("b", a=0.003).max() / goods("b").max() == pytest.approx(3, abs=0.1)
+    assert goods("X")[0] > 0 > max(goods("X", kappa=0.25)[0], goods("X", gamma=0.98)[0])
+    assert goods("X", gamma=0.9)[0] > 4 * goods("X")[0]
+    assert goods("b", a=0.005).max() / goods("b").max() == pytest.approx(2, abs=0.1)
     assert goods("b", a=0.1).max() / goods("b").max() == pytest.approx(0.1, abs=0.01)
 
 
@@ -160,6 +161,7 @@ def test_money_growth_drives_a_wedge_and_then_passes_into_the_exchange_rate(gamm
     rate = irf(model, "money", 800)["e"]
     assert rate.iloc[-1] == pytest.approx(0.01 / (1 - gamma_g))
     assert rate.max() == pytest.approx(rate.iloc[-1])
+    assert (rate > irf(model, "money", 800)["M"])[:4].all()
 
 
 @pytest.mark.parametrize("rstar", [0.03, 0])
@@ -185,6 +187,7 @@ def test_a_permanent_rise_in_foreign_prices_only_revalues_old_bonds():
         ({"a": 0}, "a = 0, but must be positive. Unless the interest rate rises with debt"),
         ({"a": "steep"}, "a must be a real number"),
         ({"a": 1e-4}, "nobody would work. Lower rstar or raise a"),
+        ({"a": 1e-5, "rstar": 0}, "would owe 1010, .* more than all of its time .* Raise rstar or a"),
         ({"kappa": -1}, "kappa = -1 is out of range"),
         ({"rstar": 3}, "If that is a percentage, write 0.03"),
         ({"r_star": 0}, "Did you mean 'rstar'"),

@@ -135,7 +135,13 @@ def _steady_state(beta: float, delta: float, theta: float, B: float, a: float, r
             f"consumption ({C:.4g}), and nobody would work. Lower rstar or raise a."
         )
     # Hours produce what interest from abroad leaves unpaid.
-    return {**blocks.at_hours(unit, (C - r_f * b) / unit["C"]), "C": C, "b": b, "r_f": r_f, "X": -r_f * b}
+    hours = (C - r_f * b) / unit["C"]
+    if C / unit["C"] < 1 < hours:
+        raise ParameterError(
+            f"With rstar = {rstar:g} and a = {a:g} the country would owe {-b:.4g}, and paying the interest would take "
+            f"more than all of its time (H = {hours:.4g}; see section 13.1.4). Raise rstar or a."
+        )
+    return {**blocks.at_hours(unit, hours), "C": C, "b": b, "r_f": r_f, "X": -r_f * b}
 
 
 def _money_steady_state(
