@@ -69,9 +69,22 @@ def test_full_depreciation_has_the_closed_form_on_the_tree(chapter):
 
 
 def test_history_matters_more_the_wider_the_spread_and_not_at_all_without_it(chapter):
-    none, some, much = (chapter.planner(chapter.Tree(spread=spread))["c"] for spread in (0, 0.1, 0.3))
+    none, some, much = (chapter.planner(chapter.Tree(spread=spread))["c"] for spread in (0, 0.1, 0.2))
     assert none["HHHH"] == pytest.approx(none["HLLH"]) == none["HLLL"]
     assert 0 < some["HHHH"] - some["HLLH"] < much["HHHH"] - much["HLLH"]
+
+
+def test_the_chance_of_staying_moves_prices_and_hardly_the_paths(chapter):
+    restless, steady = (chapter.sequential(chapter.Tree(stay=stay)) for stay in (0.1, 0.9))
+    assert_allclose(restless["c"], steady["c"], rtol=0.03)
+    assert steady["Q"]["HH"] > 8 * restless["Q"]["HH"]
+
+
+@pytest.mark.parametrize("k0", [0.005, 0.5])
+def test_the_searches_converge_from_far_off_capital(chapter, k0):
+    tree = chapter.Tree(k0=k0)
+    for market in (chapter.arrow_debreu, chapter.sequential):
+        assert_allclose(market(tree)[ALLOCATION], chapter.planner(tree), atol=1e-9)
 
 
 def test_of_equally_likely_histories_the_poorer_is_dearer(chapter):
@@ -86,6 +99,13 @@ def test_the_fixed_point_of_beliefs_is_the_planners_rule(chapter, solved):
     prices = chapter.Prices(economy, G)
     assert_allclose(prices.cost(prices.R), 1, rtol=1e-10)
     assert_allclose(prices.value(prices.C - prices.w * prices.N), prices.R * economy.K, rtol=1e-9)
+
+
+def test_capital_settles_between_five_and_six_percent_from_its_steady_state(solved):
+    economy, _, G = solved
+    stocks = economy.K_ss * np.array([0.94, 0.95, 1.05, 1.06])
+    low, high = (economy.at(G, stocks) - stocks[:, None]).T
+    assert low[0] > 0 > low[1] and high[2] > 0 > high[3]
 
 
 @pytest.mark.parametrize("persistence", [0.9, 0.93, 0.97, 1])
@@ -110,7 +130,7 @@ def test_undetermined_coefficients_give_the_laws_of_chapter_6(chapter, seed):
     assert 0 < stable < 1 and stable * explosive == pytest.approx(1 / economy.beta)
 
 
-@pytest.mark.parametrize(("reach", "bound"), [(0.05, 0.00025), (0.25, 0.003)])
+@pytest.mark.parametrize(("reach", "bound"), [(0.06, 0.0003), (0.25, 0.003)])
 def test_the_error_of_the_log_linear_rule_is_as_the_chapter_says(chapter, solved, reach, bound):
     economy, plan, _ = solved
     ratio, (d1, d2) = 1 + np.linspace(-reach, reach, 11), chapter.undetermined(economy).loc["c"]
