@@ -53,6 +53,18 @@ def test_both_checks_catch_the_mixed_timing(page):
         assert audited.solve().irf("technology", size=0.01)["gap"].abs().max() > 1e-4
 
 
+def test_a_logs_response_times_its_steady_state_is_the_proportional_response(page):
+    paths, level = page.logged.solve().irf("technology"), page.logged.steady_state["c"]
+    assert level < 0 and np.allclose(paths["c"] * level, paths["C"])
+
+
+def test_a_model_that_is_already_linear_can_be_typed_as_it_stands():
+    equations = ["x = x(+1) - (i - pi(+1))", "pi = beta*pi(+1) + kappa*x", "i = phi*pi + policy"]
+    solution = rbc.Model(equations, {"beta": 0.99, "kappa": 0.1, "phi": 1.5}, {"policy": 1}).solve()
+    assert set(solution.units) == {"level deviation"}
+    assert solution.irf()["x"][0] == approx(-1 / (1 + 0.1 * 1.5))
+
+
 def test_consumption_is_positive_only_below_the_stated_share(page):
     assert page.model.replace(parameters={"s": 0.74}).steady_state["C"] > 0
     assert page.model.replace(parameters={"s": 0.75}).steady_state["C"] < 0
