@@ -180,10 +180,31 @@ def test_units_do_not_matter(plan, goods, utils, level):
     assert scaled.solve().policy(k=goods * K)["k_next"] / goods == pytest.approx(plan.policy(k=K)["k_next"], abs=1e-6)
 
 
-def test_a_slow_economy_does_not_settle_on_a_rippled_solution():
-    economy = rbc.models.growth(beta=0.999, delta=0)
-    k = economy.steady_state["K"] * np.linspace(0.2, 2, 30)
-    assert np.abs(economy.bellman().solve().euler_errors(k=k)["k"]).max() < 1e-5
+@pytest.mark.parametrize(("beta", "delta", "theta"), [(0.999, 0, 0.36), (0.999, 0.025, 0.9), (0.9999, 0, 0.7)])
+@pytest.mark.parametrize(("grid", "accuracy"), [(np.geomspace(0.1, 5, 40), 1e-5), (np.linspace(0.1, 5, 150), 3e-3)])
+def test_a_slow_economy_does_not_settle_on_a_rippled_solution(beta, delta, theta, grid, accuracy):
+    economy = rbc.models.growth(beta=beta, delta=delta, theta=theta)
+    bar = economy.steady_state["K"]
+    k = bar * np.linspace(0.2, 3, 30)
+    goods = k**theta + (1 - delta) * k
+    eaten = goods - economy.bellman(bar * grid).solve().policy(k=k)["k_next"]
+    assert eaten == pytest.approx(goods - economy.solve().policy(k), rel=accuracy)
+
+
+def test_a_slow_economy_on_a_coarse_grid_earns_a_warning():
+    economy = rbc.models.growth(beta=0.999, delta=0.025, theta=0.9)
+    with pytest.warns(RuntimeWarning, match="too coarse.*geomspace"):
+        economy.bellman(economy.steady_state["K"] * np.linspace(0.1, 5, 40)).solve()
+
+
+def test_a_reward_that_spans_many_powers_of_ten():
+    averse = growth(reward=lambda k, k_next: -np.exp(-9 * utility(k, k_next)), states={"k": GRID}).solve()
+    assert np.abs(averse.euler_errors(k=K)["k"]).max() < 1e-5
+
+
+def test_a_geometric_grid_holds_a_logarithm_exactly():
+    plan = Bellman(lambda k, k_next: np.log(k**THETA - k_next), BETA, {"k": np.geomspace(0.01, 10, 6)}).solve()
+    assert plan.policy(k=K)["k_next"] == pytest.approx(BETA * THETA * K**THETA, rel=1e-7)
 
 
 def test_simulation_follows_the_plan(risky):
@@ -212,7 +233,7 @@ def test_a_plan_can_be_pickled(risky):
         ({"states": {"k": np.linspace(0.001, 12, 12)}}, "too coarse near k = 0.54"),
         (
             {
-                "states": {"k": np.geomspace(0.5, 5, 30)},
+                "states": {"k": np.geomspace(0.5, 5.4, 30)},
                 "controls": {"saved": (0, 20)},
                 "transition": {"k": lambda saved: saved},
                 "reward": lambda k, saved: utility(k, saved),
@@ -229,6 +250,16 @@ def test_a_bad_grid_earns_a_warning(changes, message):
 def test_failure_to_converge_is_an_error():
     with pytest.raises(rbc.ConvergenceError, match="did not converge.*more rounds"):
         growth().solve(most_rounds=1)
+
+
+def test_failure_on_a_narrow_grid_names_the_edge():
+    with pytest.raises(rbc.ConvergenceError, match="upper edge of the grid for k.*too narrow"):
+        growth(
+            reward=lambda k, saved: utility(k, saved),
+            states={"k": np.geomspace(0.5, 2, 30)},
+            controls={"saved": (0, 20)},
+            transition={"k": lambda saved: saved},
+        ).solve()
 
 
 def test_a_binding_constraint_hidden_in_the_reward_is_an_error():

@@ -26,7 +26,7 @@ def euler_errors(economy, k):
 
 
 def test_euler_errors_at_the_books_calibration():
-    assert euler_errors(rbc.models.growth(), np.linspace(1, 6, 1001)).max() < 1e-7
+    assert euler_errors(rbc.models.growth(), np.linspace(1, 6, 1001)).max() < 1e-8
 
 
 @pytest.mark.parametrize(("beta", "theta"), [(0.98, 0.36), (0.5, 0.2), (0.999, 0.6)])
@@ -45,6 +45,50 @@ def test_any_calibration_is_solved_on_its_default_grid(seed):
     bar = economy.steady_state["K"]
     assert euler_errors(economy, bar * np.geomspace(0.05, 5, 50)).max() < 1e-6
     assert economy.solve().policy(bar) == pytest.approx(bar, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("beta", "delta", "theta"), [(0.999, 0, 0.7), (0.999, 0.025, 0.97), (0.9999, 0, 0.36), (0.9999, 0, 0.7)]
+)
+def test_a_slow_economy_follows_the_euler_equation_run_backwards(beta, delta, theta):
+    economy = rbc.models.growth(beta=beta, delta=delta, theta=theta)
+    bar, rate = economy.steady_state["K"], economy.steady_state["r"]
+
+    def goods(k):  # all in multiples of steady-state capital
+        return rate / theta * k**theta + (1 - delta) * k
+
+    def gross(k):
+        return rate * k ** (theta - 1) + 1 - delta
+
+    # Backwards in time the saddle path attracts, so a rough start just below the steady state is soon forgotten.
+    k, c, path = 1 - 1e-4, (goods(1) - 1) * (1 - 2e-4), []
+    while k > 0.01:
+        c /= beta * gross(k)
+        target = c + k
+        for _ in range(3):
+            k -= (goods(k) - target) / gross(k)
+        path.append((k, c))
+    k, c = np.array([point for point in path if point[0] < 0.9][::100]).T
+    assert goods(k) - economy.solve().policy(bar * k) / bar == pytest.approx(c, rel=1e-5)
+
+
+@pytest.mark.parametrize("parameters", [{"beta": 1e-6}, {"beta": 1 - 1e-9, "delta": 0}])
+def test_a_calibration_beyond_the_reach_of_floating_point_is_refused(parameters):
+    with pytest.raises(rbc.ConvergenceError, match="Euler errors below 1e-06.*further from 0 and 1"):
+        rbc.models.growth(**parameters).solve()
+
+
+@pytest.mark.parametrize("delta", [0, 0.1, 1])
+def test_beyond_the_grid_the_policy_is_right_or_refused(delta):
+    economy = rbc.models.growth(delta=delta)
+    bar = economy.steady_state["K"]
+    usual, wide, refused = economy.solve(), economy.solve(bar * np.geomspace(1e-9, 1e9, 400)), 0
+    for k in bar * np.array([1e-8, 1e-5, 1e-3, 0.0049, 50.5, 55, 100, 1e4, 1e8]):
+        try:
+            assert usual.policy(k) == pytest.approx(wide.policy(k), rel=1e-7)
+        except rbc.ParameterError:
+            refused += 1
+    assert 2 <= refused < 9
 
 
 def test_path_agrees_with_solving_the_euler_equations_all_at_once(solution):
@@ -82,7 +126,12 @@ def test_iterations_behind_figures_4_1_to_4_3(solution):
     assert round(short[-1], 2) == 0.08
     assert iterates[30].policy(k=BOOK_GRID)["k_next"] == pytest.approx(solution.policy(BOOK_GRID), abs=0.02)
     assert problem.iterate(1, lambda k: 4 * np.log(k))[1].policy(k=bar["K"])["k_next"] == pytest.approx(5.536, abs=0.1)
-    assert problem.solve(most_rounds=9).policy(k=1)["k_next"] == pytest.approx(solution.policy(1))
+
+
+def test_policy_iteration_needs_fewer_than_ten_rounds(solution, monkeypatch):
+    monkeypatch.delattr(Bellman, "_warm_up")
+    plan = rbc.models.growth().bellman(np.geomspace(0.06, 6, 80)).solve(most_rounds=9)
+    assert plan.policy(k=1)["k_next"] == pytest.approx(solution.policy(1))
 
 
 def test_iterates_with_variable_labour_fall_to_their_limit():
@@ -109,6 +158,7 @@ def test_what_the_calibration_explorer_promises():
         return (path["K"] >= 0.55 * bar).idxmax(), (path["I"] / path["Y"]).to_numpy()
 
     assert (transition()[0], transition(theta=0.7)[0]) == (8, 28)
+    assert 28 < transition(delta=0.05, theta=0.7)[0] < 60  # the slowest setting still closes half of the gap
     assert transition(delta=1)[1] == pytest.approx(0.98 * 0.36)
     assert (transition(beta=0.9)[1] < transition()[1]).all()
 

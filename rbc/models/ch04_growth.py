@@ -1,6 +1,7 @@
 """Chapter 4: the growth model, solved globally."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rbc.checks import number
-from rbc.errors import ParameterError
+from rbc.errors import ConvergenceError, ParameterError
 from rbc.models import blocks
 from rbc.solvers.arrays import Array
 from rbc.solvers.bellman import Bellman
@@ -17,7 +18,8 @@ from rbc.solvers.plan import Plan
 
 __all__ = ["growth"]
 
-GRID = np.geomspace(1 / 200, 50, 120)  # in multiples of steady-state capital
+GRID = np.geomspace(1 / 200, 50, 80)  # in multiples of steady-state capital
+ACCURACY = 1e-6  # the largest Euler error allowed on that grid
 
 
 @blocks.economy
@@ -28,7 +30,8 @@ def growth(*, beta: float = 0.98, delta: float = 0.1, theta: float = 0.36) -> "G
 
     - ``steady_state`` and ``parameters``;
     - ``solve(grid=None)``, whose result has ``policy(k)``, ``value(k)``, ``euler_errors(k)`` and
-      ``path(k, periods)``. The default grid runs from 1/200 of steady-state capital to 50 times it;
+      ``path(k, periods)``. The default grid runs from 1/200 of steady-state capital to 50 times it, and
+      there the Euler errors are below 1e-6, or else ``solve`` raises a `rbc.ConvergenceError`;
     - ``bellman(grid=None)``, the problem as an `rbc.solvers.Bellman`.
 
     Examples
@@ -68,11 +71,32 @@ class Growth:
         return Bellman(self._utility, self._beta, {"k": self._bar["K"] * GRID if grid is None else grid})
 
     def solve(self, grid: ArrayLike | None = None) -> "GrowthSolution":
-        """Solve the Bellman equation."""
+        """Solve the Bellman equation. On the default grid, check the solution against the Euler equation."""
+        if grid is not None:
+            return self._solve_on(grid)
+        with suppress(ConvergenceError):
+            solution = self._solve_on(None)
+            if self._worst_euler_error(solution) <= ACCURACY:
+                return solution
+        raise ConvergenceError(
+            f"{self!r} cannot be solved with Euler errors below {ACCURACY:g}, because rounding error swamps the gain "
+            "from a better choice. Move beta and theta further from 0 and 1."
+        )
+
+    def _solve_on(self, grid: ArrayLike | None) -> "GrowthSolution":
         return GrowthSolution(self.bellman(grid).solve(start=self._guess), self._theta, self._delta)
 
+    def _consumption(self, k: Array, k_next: Array) -> Array:
+        return k**self._theta + (1 - self._delta) * k - k_next
+
     def _utility(self, k: Array, k_next: Array) -> Array:
-        return np.log(k**self._theta + (1 - self._delta) * k - k_next)
+        return np.log(self._consumption(k, k_next))
+
+    def _worst_euler_error(self, solution: "GrowthSolution") -> float:
+        k = self._bar["K"] * GRID
+        k1 = solution.policy(k)
+        rise = self._consumption(k1, solution.policy(k1)) / self._consumption(k, k1)
+        return np.abs(self._beta * (self._theta * k1 ** (self._theta - 1) + 1 - self._delta) / rise - 1).max()
 
     def _guess(self, k: Array) -> Array:
         """Return a power function with the value function's slope and curvature at the steady state."""
@@ -85,7 +109,7 @@ class Growth:
         return K / (beta * C) * boxcox(k / K, 1 - bending - (1 / beta - stable) * K / C)
 
     def __repr__(self) -> str:
-        return f"growth(beta={self._beta:g}, delta={self._delta:g}, theta={self._theta:g})"
+        return f"growth(beta={self._beta:.12g}, delta={self._delta:.12g}, theta={self._theta:.12g})"
 
 
 class GrowthSolution:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -14,13 +15,13 @@ from rbc.errors import ConvergenceError, ParameterError
 from rbc.solvers.arrays import Array
 from rbc.solvers.markov import MarkovChain
 from rbc.solvers.plan import Plan, require_settled
-from rbc.solvers.splines import Grid
 from rbc.solvers.stage import Bound, Formula, Function, Stage
 
 SETBACK = 10  # a round that multiplies the error by this much has gone astray
-ROUGH_ROUNDS = 15
+LONGER = 1.3  # each round of the warm-up follows its policy this much longer than the last
+LIFETIMES = 10  # it ends at this multiple of 1/(1 - beta) periods
 FACTORISE = 500  # with several states and more points than this, a linear system is solved faster by iteration
-COARSE = 0.01  # the error between the points, as a share of the value function's range, that earns a warning
+WORST, AVERAGE = 1e-2, 2e-4  # the errors between the points that earn a warning, as shares of the reward's range
 
 
 class Bellman:
@@ -36,7 +37,8 @@ class Bellman:
     beta
         The discount factor.
     states
-        A grid for each state. The value function is a spline through it, so 15 to 100 points are enough.
+        A grid for each state. The value function is a spline through it, so 15 to 100 points are enough. On a
+        grid from `numpy.geomspace` it is a spline in the state's log, which is far more accurate for capital.
     controls
         The lower and upper bound of each control: numbers, or functions of the states and shocks.
     transition
@@ -97,16 +99,21 @@ class Bellman:
 
         It stops when the two sides of the Bellman equation agree on the grid to a relative `tolerance`, and raises a
         `ConvergenceError` if they do not within `most_rounds`. A `RuntimeWarning` says that a grid is too narrow for
-        the policy, or far too coarse for the value function.
+        the policy, or too coarse for the value function. `Plan.euler_errors` measures the accuracy that was reached.
         """
-        stage, guess = self._stage, self._first_guess(start)
+        guess = self._first_guess(start)
         number("tolerance", tolerance, "(0, 1)")
         count("most_rounds", most_rounds)
-        try:
+        plan = None
+        with suppress(ConvergenceError):
             plan = self._improve(guess, tolerance, most_rounds)
+            if not self._doubt(plan):
+                return plan
+        try:  # a poor first policy can leave ripples in the spline, which sustain themselves, so start again gently
+            plan = self._improve(self._warm_up(guess), tolerance, most_rounds)
         except ConvergenceError:
-            plan = self._improve(self._rough_values(guess), tolerance, most_rounds)
-        require_settled(stage, stage.grid.points, plan._on_grid)
+            if plan is None:
+                raise
         if doubt := self._doubt(plan):
             warnings.warn(doubt, RuntimeWarning, stacklevel=2)
         return plan
@@ -120,40 +127,51 @@ class Bellman:
             choices, improved, _ = plan._on_grid
             gap = np.max(np.abs(improved - values) / (np.abs(values) + np.abs(values).mean() + stage.typical))
             if gap <= tolerance:
+                require_settled(stage, stage.grid.points, plan._on_grid)
                 return plan
             if not gap < SETBACK * least:
                 break
-            values, least = self._for_ever(choices, stage.grid, values), min(least, gap)
+            values, least = self._follow(choices, values), min(least, gap)
+        if where := stage.pressing(stage.grid.points, choices):
+            where += " The grid may be too narrow. "
         raise ConvergenceError(
             f"Policy iteration did not converge: the two sides of the Bellman equation differ by {gap:.1e}, and the "
-            f"tolerance is {tolerance:g}. Check that the reward is smooth and concave. Then try a start nearer to "
-            "the value function, a narrower or finer grid, or more rounds."
+            f"tolerance is {tolerance:g}. {where}Check that the reward is smooth and concave. Then try a grid from "
+            "np.geomspace, a start nearer to the value function, or more rounds."
         )
 
-    def _rough_values(self, values: Array) -> Array:
-        """Value policies with straight lines between the points. That is less accurate, but cannot ripple."""
+    def _warm_up(self, values: Array) -> Array:
+        """Follow each policy for a little longer than the last, from one period to many lifetimes."""
         stage = self._stage
-        choices, lines = stage.greedy, Grid(stage.grid.axes, len(stage.P), degree=1)
-        for _ in range(ROUGH_ROUNDS):
+        choices, periods = stage.greedy, 1.0
+        while periods < LIFETIMES / (1 - stage.beta):
             choices = Plan(stage, values, choices, thorough=True)._on_grid.choices
-            values = self._for_ever(choices, lines, values)
+            values, periods = self._follow(choices, values, periods), LONGER * periods
         return values
 
-    def _for_ever(self, choices: Array, grid: Grid, guess: Array) -> Array:
-        """Return the value of always making these choices: ``V = F + beta E V`` is linear in V's coefficients."""
+    def _follow(self, choices: Array, values: Array, periods: float = np.inf) -> Array:
+        """Return the value of making these choices for so many `periods` on average, and then being paid `values`.
+
+        For ever, that is ``V = F + beta E V``, which is linear in V's coefficients.
+        """
         from scipy.sparse.linalg import LinearOperator, gmres, spsolve
 
+        grid, going_on = self._stage.grid, 1 - 1 / periods
         reward, reached = self._stage.outcome(grid.points, choices)
         onward, discount = grid.weights(reached), self._discounting
+
+        def future(V: Array) -> Array:
+            return onward @ (discount @ grid.coefficients(V))
+
+        gain, failed = reward + future(values) - values, True
         if len(grid.axes) > 1 and len(reward) > FACTORISE:
-            left = LinearOperator(onward.shape, lambda V: V - onward @ (discount @ grid.coefficients(V)), dtype=float)
-            correction, failed = gmres(left, reward - left @ guess, rtol=1e-8, restart=200, maxiter=5)
-            if not failed:
-                return guess + correction
-        values = grid.basis @ spsolve(grid.basis - onward @ discount, reward)
-        if not np.isfinite(values).all():
+            left = LinearOperator(onward.shape, lambda V: V - going_on * future(V), dtype=float)
+            change, failed = gmres(left, gain, rtol=1e-8, restart=200, maxiter=5)
+        if failed:
+            change = grid.basis @ spsolve(grid.basis - going_on * (onward @ discount), gain)
+        if not np.isfinite(change).all():
             raise ConvergenceError("A policy has no finite value. Keep the reward bounded over the grid.")
-        return values
+        return values + change
 
     @cached_property
     def _discounting(self) -> Any:
@@ -169,10 +187,11 @@ class Bellman:
             return f"{where} Widen the grid."
         between = stage.grid.midpoints()
         misfit = np.abs(plan._at(between).values - stage.grid.through(values)(between))
-        if misfit.max() > COARSE * (np.ptp(values) + stage.typical):
+        scale = np.ptp(stage.outcome(stage.grid.points, choices)[0]) + 1e-8 * (np.abs(values).max() + stage.typical)
+        if misfit.max() > WORST * scale or misfit.mean() > AVERAGE * scale:
             return (
                 f"The grid is too coarse near {stage.describe(between[:, misfit.argmax()])}, where the Bellman "
-                f"equation is off by {misfit.max():.2g}. Put more points there; np.geomspace crowds them near zero."
+                f"equation is off by {misfit.max():.2g}. Put more points there, or use np.geomspace."
             )
         return ""
 

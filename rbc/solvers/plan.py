@@ -22,11 +22,12 @@ class Plan:
     """The best choices today, when the value of tomorrow's state is given by `values` on the grid.
 
     Its methods take each state and shock by name, as a number or an array. A shock must be at one of its chain's
-    values. A state may be anywhere on its grid, and beyond it wherever the choice leads back inside.
+    values. A state may be anywhere on its grid. Beyond the grid nothing is extrapolated: the best choice is found
+    afresh if it leads back inside, and otherwise the state is refused.
     """
 
     def __init__(self, stage: Stage, values: Array, start: Array, thorough: bool = False) -> None:
-        self._stage, self._level = stage, float(values.mean())  # the level sways no choice, and would cost digits
+        self._stage, self._level = stage, float(np.median(values))  # it sways no choice, and would cost digits
         self._future = stage.grid.through(stage.P @ (values - self._level).reshape(len(stage.P), -1))
         if thorough:
             start = stage.search(stage.grid.points, self._future, start)

@@ -15,20 +15,23 @@ LEVER = 0.01  # beyond the grid, a function follows its slope over this share of
 class Grid:
     """Every combination of the `axes`, repeated for each state of nature.
 
-    A point is a column: the number of the state of nature, then a coordinate for each axis.
+    A point is a column: the number of the state of nature, then a coordinate for each axis. Along an axis that rises
+    by a constant ratio, splines are polynomials in the log of the coordinate, which suits value functions far better.
     """
 
-    def __init__(self, axes: Sequence[Array], natures: int, degree: int = DEGREE) -> None:
+    def __init__(self, axes: Sequence[Array], natures: int) -> None:
         from scipy.interpolate import BSpline
 
         self.axes, self.shape, self.points = axes, (natures, *map(len, axes)), _combinations(natures, axes)
         self.low, self.high = self.points[:, :1], self.points[:, -1:]
-        skip = (degree + 1) // 2  # "not a knot": the pieces at each end are joined into one polynomial
-        knots = [np.concatenate([[x[0]] * (degree + 1), x[skip:-skip], [x[-1]] * (degree + 1)]) for x in axes]
+        self._in_logs = [row for row, axis in enumerate(axes, start=1) if _geometric(axis)]
+        scaled = [np.log(axis) if _geometric(axis) else axis for axis in axes]
+        skip = (DEGREE + 1) // 2  # "not a knot": the pieces at each end are joined into one polynomial
+        knots = [np.concatenate([[x[0]] * (DEGREE + 1), x[skip:-skip], [x[-1]] * (DEGREE + 1)]) for x in scaled]
         self.knots = (np.arange(natures + 1) - 0.5, *knots)
-        self.degrees = (0, *[degree] * len(axes))  # a spline of degree 0 picks out one state of nature
+        self.degrees = (0, *[DEGREE] * len(axes))  # a spline of degree 0 picks out one state of nature
         self.basis = self.weights(self.points)
-        bases = (BSpline.design_matrix(x, t, degree) for x, t in zip(axes, knots, strict=True))
+        bases = (BSpline.design_matrix(x, t, DEGREE) for x, t in zip(scaled, knots, strict=True))
         self._inverses = [np.linalg.inv(basis.toarray()) for basis in bases]
 
     def midpoints(self) -> Array:
@@ -58,11 +61,18 @@ class Grid:
         """Return the points just inside the `edge` that set the slope for the points `beyond` it."""
         return (edge - LEVER * (beyond - edge)).clip(self.low, self.high)
 
+    def scaled(self, points: Array) -> Array:
+        """Return points on the grid as scipy's splines take them: one to a row, and in logs where the axis is."""
+        rows = points.T.copy()
+        for axis in self._in_logs:
+            rows[:, axis] = np.log(points[axis])
+        return rows
+
     def _weights_inside(self, points: Array) -> Any:
         from scipy.interpolate import NdBSpline
         from scipy.sparse import csr_array
 
-        found = NdBSpline.design_matrix(np.ascontiguousarray(points.T), self.knots, self.degrees)
+        found = NdBSpline.design_matrix(self.scaled(points), self.knots, self.degrees)
         return csr_array((found.data, found.indices, found.indptr), shape=(points.shape[1], self.points.shape[1]))
 
 
@@ -77,12 +87,19 @@ class Spline:
 
     def __call__(self, points: Array) -> Array:
         edge = points.clip(self._grid.low, self._grid.high)
-        values = self._inside(edge.T)
+        values = self._inside(self._grid.scaled(edge))
         beyond = (edge != points).any(axis=0)
         if beyond.any():
             inward = self._grid.inward(edge[:, beyond], points[:, beyond])
-            values[beyond] += (values[beyond] - self._inside(inward.T)) / LEVER
+            values[beyond] += (values[beyond] - self._inside(self._grid.scaled(inward))) / LEVER
         return values
+
+
+def _geometric(axis: Array) -> bool:
+    if axis[0] <= 0:
+        return False
+    steps = np.diff(np.log(axis))
+    return bool(np.ptp(steps) < 1e-6 * steps[0])
 
 
 def _combinations(natures: int, axes: Sequence[Array]) -> Array:
