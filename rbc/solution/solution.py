@@ -99,6 +99,8 @@ class Solution:
         `size` defaults to one standard deviation. `shock` may be left out if the model has only one.
         """
         names = list(self._shocks)
+        if not names:
+            raise ParameterError("The model has no shocks to respond to. Add one to an equation and to shocks=.")
         if shock is None and len(names) != 1:
             raise ParameterError(f"Name the shock. The model has: {listed(names)}.")
         shock = names[0] if shock is None else shock
