@@ -84,12 +84,12 @@ def test_how_often_the_cash_constraint_would_go_slack(sigma, share):
 
 
 def test_figure_8_3_and_its_explorer():
-    paths, persistent = irf(cash_in_advance(), "money", 400), irf(cash_in_advance(pi=0.9), "money")
+    paths, persistent = irf(cash_in_advance(), "money", 400), irf(cash_in_advance(pi=0.8), "money")
     assert paths.loc[0, ["C", "I", "H", "Y", "P"]].tolist() == pytest.approx(
         [-0.45, 1.09, -0.09, -0.06, 1.45], abs=5e-3
     )
     assert paths.loc[399, ["M", "P"]].tolist() == pytest.approx([1 / 0.52] * 2)
-    assert (persistent.loc[0] / paths.loc[0])[["C", "Y"]].tolist() == pytest.approx([1.6, 6.4], abs=0.05)
+    assert (persistent.loc[0] / paths.loc[0])[["C", "Y"]].tolist() == pytest.approx([1.5, 3.6], abs=0.05)
 
 
 @seeds

@@ -52,7 +52,7 @@ def test_inflation_of_ten_percent_cuts_real_balances_and_welfare():
     assert ratio**-0.01 - 1 == pytest.approx(0.012, abs=5e-4)
 
 
-@pytest.mark.parametrize(("pi", "gbar", "jump"), [(0, 1, 1), (0.48, 1, 1.91), (0.9, 1, 9.17), (0.9, 1.41, 2.72)])
+@pytest.mark.parametrize(("pi", "gbar", "jump"), [(0, 1, 1), (0.48, 1, 1.91), (0.8, 1, 4.81), (0.8, 1.41, 2.28)])
 def test_figure_9_1_and_its_explorer(pi, gbar, jump):
     paths = irf(money_in_utility(pi=pi, gbar=gbar), "money", 300)
     assert paths["P"][0] == pytest.approx(jump, abs=0.005)
@@ -101,7 +101,7 @@ def test_figure_9_5_and_its_explorer():
     assert prices() == pytest.approx([-5.8, -36], abs=0.3)
     assert prices(phibar=1) == pytest.approx([-0.47, 0], abs=0.005)
     assert prices(phibar=1.024)[0] / prices()[0] == pytest.approx(0.2, abs=0.02)
-    assert (prices(gamma=0.5) / prices() < 0.2).all()
+    assert prices(gamma=0.8) / prices() == pytest.approx([1 / 3, 1 / 5], abs=0.01)
 
 
 @pytest.mark.parametrize(

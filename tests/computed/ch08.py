@@ -59,7 +59,7 @@ def table_8_4():
 
 def steady_state_8_5():
     bar = rbc.models.cash_in_advance_seigniorage(gbar=0.1).steady_state
-    return {**bar, "βw": BOOK["beta"] * bar["w"], "most seigniorage": bar["C"] + 0.1, "K/H": bar["K"] / bar["H"]}
+    return {**bar, "βw": BOOK["beta"] * bar["w"], "C₀": bar["C"] + 0.1, "K/H": bar["K"] / bar["H"]}
 
 
 def deficits():
