@@ -90,6 +90,21 @@ def test_the_books_discounting_of_nominal_profits_gives_the_same_solution(shock)
     assert_allclose(percent(undiscounted, shock)[REAL], percent(model, shock)[REAL], atol=1e-8)
 
 
+@pytest.mark.parametrize(("gbar", "same"), [(1, True), (1.05, False)])
+def test_with_indexation_discounting_nominal_profits_matters_only_when_money_has_a_trend(gbar, same):
+    model = staggered_prices_indexed(gbar=gbar)
+    bar, survival = model.steady_state, model.parameters["beta"] * model.parameters["rho"]
+    sales = bar["Y"] / (1 - survival * gbar)
+    nominal = model.replace(
+        equations={
+            "costs": "Gamma = mc*Y + beta*rho*inflation(+1)*chi(+1)^psi*Gamma(+1)",
+            "sales": "Phi = Y + beta*rho*inflation(+1)*chi(+1)^(psi - 1)*Phi(+1)",
+        },
+        steady_state={**bar, "Gamma": bar["mc"] * sales, "Phi": sales},
+    )
+    assert np.allclose(percent(nominal, "money")[REAL], percent(model, "money")[REAL], atol=1e-6) == same
+
+
 def test_trend_inflation_with_indexation_scales_quantities_and_leaves_the_dynamics():
     calm, inflating = staggered_prices_indexed(), staggered_prices_indexed(gbar=1.19)
     quantities = ["Y", "C", "H", "K", "xi"]
