@@ -156,6 +156,11 @@ def test_sdmx_download_with_stacked_series(save, items):
     same(read(save("\n".join(lines))), CLEAN if len(items) > 1 else CLEAN[items].set_axis(["obs_value"], axis=1))
 
 
+def test_stacked_series_that_do_not_overlap_are_not_spliced(save):
+    data = read(save("geo,TIME_PERIOD,OBS_VALUE\nDE,1990-Q1,1\nDE,1990-Q2,2\nFR,1990-Q4,3"))
+    assert data.fillna(0).to_dict("list") == {"de": [1, 2, 0, 0], "fr": [0, 0, 0, 3]}
+
+
 def test_eurostat_tsv_with_dates_across_and_flags(save):
     lines = ["na_item,geo\\TIME_PERIOD\t1999-Q2 \t" + "\t".join(f"{q.year}-Q{q.quarter} " for q in QUARTERS)]
     lines += [f"{name},DE\t: c\t" + "\t".join(f"{value} p" for value in CLEAN[name]) for name in CLEAN]
@@ -239,6 +244,7 @@ def test_decimal_mark_comes_from_the_option_the_other_numbers_or_the_separator(s
         ("series,1990Q2,1990Q3,1990Q4,1990Q5\ngdp,1,2,3,4", "Column 5: '1990Q5' cannot be read"),
         ("series,1990Q1,1990Q2,1990Q3\ngdp,1,2 m,3", "Column 3: '2 m' in row 'gdp' .* name them in columns="),
         ("date,item,value\n1990Q1,y,1\n1990Q2,y,1\n1990Q1,c,1\n1990Q1,c,2", "Rows 4 and 5: .* repeated"),
+        ("date,geo,value,pop\n1990Q1,A,1,5\n1990Q2,A,2,6\n1990Q1,B,3,7\n1990Q2,B,4,8", "Rows 2 and 4: .* repeated"),
         ("date,y,date,c\n1990Q1,1,1990Q1,2\n1990Q2,1,1990Q3,2", "Row 3 has two dates, '1990Q2' and '1990Q3'"),
         ("date,y\n1990Q1,1\n1990Q2,1\n1990Q3,1\n1990Q4,1\n1991,1", "Row 6: '1991' cannot be read"),
         (TEXT[:-8], "Row 7 is shorter than the rows above"),

@@ -36,7 +36,7 @@ def read(
     The result holds floats on a quarterly index, oldest first, with its names in lower case. A series that starts
     late or stops early has NaN at that end. Titles, notes, totals, and columns with no numbers are left out.
 
-    Downloads from FRED, Eurostat and the ONS need no editing. The dates may run across the page, series may be stacked
+    The usual layouts of FRED, Eurostat and the ONS are understood. Dates may run across the page, series may be stacked
     in a column named ``value`` or ``OBS_VALUE``, and annual or monthly rows beside the quarterly ones are left out.
 
     Dates may be like 1990-01-01, 1990Q1, Q1 1990, 1990:1, Jan 1990, day-first or month-first, or in columns named year

@@ -55,13 +55,15 @@ def unstacked(table: Table) -> list[Table]:
     if value is None:
         return [table]
     labels = [j for j in table.columns if j < value and len({row.at(j) for row in table.rows}) > 1]
-    if not labels or len(set(table.dates)) > 0.75 * len(table.dates):
-        # The other numbers in an SDMX file, which is what OBS_VALUE marks, only describe the series.
-        return [Table(table.header, table.rows, table.dates, [value])] if "obs value" in names else [table]
-
     groups = defaultdict(list)
     for i, row in enumerate(table.rows):
-        groups[" ".join(written(row.at(j)) for j in labels).strip()].append(i)
+        groups[" ".join(written(row.at(j)) for j in labels).strip() or table.header.at(value)].append(i)
+
+    # OBS_VALUE marks the SDMX standard, whose other columns only describe the series. Other files must look stacked.
+    others = [{row.at(j) for row in table.rows if is_number(row.at(j))} for j in table.columns if j != value]
+    dates_recur = len(set(table.dates)) <= 0.75 * len(table.dates)
+    if "obs value" not in names and (not dates_recur or any(len(numbers) > len(groups) for numbers in others)):
+        return [table]
     return [
         Table(
             Row(table.header.number, [""] * value + [name]),
