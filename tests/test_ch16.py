@@ -90,14 +90,21 @@ def test_what_the_overlay_promises(page):
     def path(name, shock):
         return 100 * page.impulses[name, shock]
 
-    assert path("8 Cash in advance", "money")["Y"].abs().max() < 0.02
-    assert path("11 Staggered wages", "money")["Y"].min() > 0.15
+    assert path("8 Cash in advance", "money")["Y"].abs().max() < 0.06
+    assert path("11 Staggered wages", "money")["Y"].min() > 0.6
     first, second = path("10 Staggered prices", "money")["Y"][:2]
-    assert first == approx(2.9, abs=0.05) and second < first / 5
+    assert first == approx(11.5, abs=0.05) and second < first / 5
     real = [path(name, "technology")[["Y", "C", "H"]] for name in ("6 Indivisible labour", "8 Cash in advance")]
     assert np.allclose(*real)
     taylor, friedman = path("12 Taylor rule", "technology"), path("12 Friedman rule", "technology")
     assert (taylor["Y"] < friedman["Y"]).all() and taylor["P"].is_monotonic_decreasing
+
+
+def test_only_the_responses_said_to_run_off_the_chart_do(page):
+    for (name, _), path in page.impulses.items():
+        for variable, (low, high) in page.limits.items():
+            inside = (100 * path[variable].dropna()).between(low, high).all()
+            assert inside or name.startswith("10") or (name, variable) == ("12 Taylor rule", "P")
 
 
 def test_exercises(page):
