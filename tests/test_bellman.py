@@ -252,8 +252,8 @@ def test_failure_to_converge_is_an_error():
         growth().solve(most_rounds=1)
 
 
-def test_failure_on_a_narrow_grid_names_the_edge():
-    with pytest.raises(rbc.ConvergenceError, match="upper edge of the grid for k.*too narrow"):
+def test_failure_on_a_narrow_grid_suggests_the_cure():
+    with pytest.raises(rbc.ConvergenceError, match="each grid reaches past the steady state"):
         growth(
             reward=lambda k, saved: utility(k, saved),
             states={"k": np.geomspace(0.5, 2, 30)},

@@ -132,12 +132,10 @@ class Bellman:
             if not gap < SETBACK * least:
                 break
             values, least = self._follow(choices, values), min(least, gap)
-        if where := stage.pressing(stage.grid.points, choices):
-            where += " The grid may be too narrow. "
         raise ConvergenceError(
             f"Policy iteration did not converge: the two sides of the Bellman equation differ by {gap:.1e}, and the "
-            f"tolerance is {tolerance:g}. {where}Check that the reward is smooth and concave. Then try a grid from "
-            "np.geomspace, a start nearer to the value function, or more rounds."
+            f"tolerance is {tolerance:g}. Check that the reward is smooth and concave, and that each grid reaches "
+            "past the steady state on both sides. Then try a grid from np.geomspace, a better start, or more rounds."
         )
 
     def _warm_up(self, values: Array) -> Array:
