@@ -107,3 +107,9 @@ def test_markup_stays_text_in_a_browser(browser):
     assert page.locator("img").count() == 0
     for place in ("label span", "output", ".rbc-note", ".rbc-legend"):
         assert page.locator(place).inner_text().strip() == MARKUP
+
+
+def test_a_readers_own_letters_do_not_get_the_books_titles():
+    own = rbc.Model(["Y = N^0.6", "log(N) = e"], shocks={"e": 1}).solve().irf()
+    assert [panel.title for panel in responses(own)] == ["Output", "N"]
+    assert responses(rbc.models.working_capital().solve().irf("money"), "N")[0].title == "Deposits"

@@ -43,6 +43,23 @@ MISTAKES = {
         EquationError,
         "'1', '2' follows from the others.*'x', 'y' undetermined",
     ),
+    "written expectation": (lambda: linear("x = E_t x(+1) + e"), EquationError, "expectations are implied"),
+    "undeclared steady state": (lambda: linear("x = 0.5*xbar + e"), EquationError, r"steady_state\(x\)"),
+    "equation added by mistake": (
+        lambda: rbc.models.hansen().replace(equations={"labor": "H = 0.3"}),
+        EquationError,
+        "You added 'labor' to 'euler', 'labour'",
+    ),
+    "technology in levels": (
+        lambda: brock_mirman({"technology": "Z = gamma*Z(-1) + eps"}),
+        SteadyStateError,
+        "Z settles at zero",
+    ),
+    "time to build": (
+        lambda: linear("K(+4) = 0.9*K(+3) + e", predetermined=["K"]),
+        IndeterminacyError,
+        "for time to build",
+    ),
     "dated parameter": (lambda: brock_mirman({"budget": "C + K(+1) = theta(-1)*K"}), EquationError, "are constant"),
     "beta in percent": (lambda: rbc.models.hansen(beta=99), ParameterError, r"beta = 99 .* write 0\.99"),
     "beta in percent, own model": (

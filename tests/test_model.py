@@ -170,3 +170,21 @@ def test_solving_loads_no_heavy_package():
     script = "import sys, rbc; rbc.models.hansen().solve().irf(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"matplotlib", "ipywidgets", "statsmodels", "scipy.optimize", "rbc.printed", "rbc.display"} & set(loaded)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e2, 1e4])
+def test_a_search_from_all_ones_finds_a_steady_state_in_large_or_small_units(scale):
+    hansen = rbc.models.hansen()
+    equations = {**hansen.equations, "production": f"Y = {scale}*lambda*K^theta*H^(1 - theta)"}
+    found = rbc.Model(equations, hansen.parameters, hansen.shocks, predetermined=["K"]).steady_state
+    assert found["K"] == pytest.approx(hansen.steady_state["K"] * scale ** (1 / 0.64))
+
+
+def test_replace_turns_a_parameter_into_a_variable():
+    model = rbc.models.hansen().replace(equations={"target": "H = 0.25"}, parameters={"A": None})
+    assert_close(rbc.models.hansen(A=model.steady_state["A"]).steady_state["H"], 0.25)
+
+
+def test_a_lagged_shock_has_its_date_in_the_laws_of_motion():
+    laws = rbc.Model(["x = e + 0.5*e(-1) + 0.25*e(-2)"], shocks={"e": 1}).solve().laws
+    assert laws.loc["x"].to_dict() == pytest.approx({"e": 1, "e(-1)": 0.5, "e(-2)": 0.25})

@@ -86,7 +86,8 @@ def curves(panel: Panel) -> list[Curve]:
         y = series.to_numpy(float)
         y = np.where(np.abs(y) < 1e-11, 0.0, y)  # or an unmoved variable would show its rounding noise, magnified
         dashes = style.DASHES[position % len(style.DASHES)]
-        found.append(Curve(style.label(str(name)), np.asarray(x, float), y, colour, dashes))
+        label = style.label(str(name), "own_names" in series.attrs)
+        found.append(Curve(label, np.asarray(x, float), y, colour, dashes))
     return found
 
 
@@ -143,6 +144,7 @@ def responses(
     if any(frame.index.nlevels > 1 for frame in economies.values()):
         raise ParameterError("These paths hold several runs. Choose one, as in simulation.loc[0].")
     known = list(dict.fromkeys(name for frame in economies.values() for name in frame.columns))
+    own_names = all("own_names" in frame.attrs for frame in economies.values())
     panels = []
     for name in known if variables is None else variables:
         if name not in known:
@@ -152,7 +154,7 @@ def responses(
             economy: pd.Series(100 * frame[name].to_numpy() if name in frame else np.nan, frame.index, copy=False)
             for economy, frame in economies.items()
         }
-        title = variables[name] if isinstance(variables, Mapping) else style.label(name)
+        title = variables[name] if isinstance(variables, Mapping) else style.label(name, own_names)
         unit = "Level deviation × 100" if in_levels else "% from steady state"
         panels.append(Panel(title, lines, xlabel, unit, variable=name, zero=True))
     return panels

@@ -42,6 +42,7 @@ VARIABLES = {
     "X": ("Net exports", TEAL),
 }
 VARIABLES |= {name.lower(): VARIABLES[name] for name in "YCHKI"}
+STANDARD = {"Y", "C", "H", "K", "I", "y", "c", "k", "inflation"}
 
 STYLE: dict[Any, Any] = {
     "figure.figsize": (6.4, 3.6),
@@ -84,6 +85,6 @@ def colour(variable: str) -> str:
     return VARIABLES.get(variable, ("", CHARCOAL))[1]
 
 
-def label(variable: str) -> str:
-    """Return a variable's name in words."""
-    return VARIABLES.get(variable, (variable,))[0]
+def label(variable: str, own_names: bool = False) -> str:
+    """Return a variable's name in words. In a model with names of its own, only the standard letters are read."""
+    return variable if own_names and variable not in STANDARD else VARIABLES.get(variable, (variable,))[0]

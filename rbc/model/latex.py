@@ -21,6 +21,8 @@ def symbol(name: str, accent: str = "", variable: bool = True) -> str:
     stem, mark = name, ""
     if (marked := re.fullmatch(r"(.+?)_?(bar|hat|star)", name)) is not None:
         stem, mark = marked.groups()
+    if not variable:
+        stem = re.sub(r"^([A-Za-z]+)(?=\d+$)", r"\1_", stem)  # h0 is h_0
     stem, _, suffix = stem.partition("_")
     text = _word(stem)
     for over in (mark, accent):

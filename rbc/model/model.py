@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeAlias
 import pandas as pd
 
 from rbc.checks import number
-from rbc.errors import EquationError, ModelError, ParameterError, SteadyStateError, unknown
+from rbc.errors import EquationError, ModelError, ParameterError, SteadyStateError, listed, unknown
 from rbc.model import latex
 from rbc.model.dynare import mod_file
 from rbc.model.log_linear import LogLinear
@@ -171,7 +171,7 @@ class Model:
         self,
         *,
         equations: Mapping[str, str | None] | None = None,
-        parameters: Mapping[str, float] | None = None,
+        parameters: Mapping[str, float | None] | None = None,
         shocks: Mapping[str, float | None] | None = None,
         predetermined: Iterable[str] | None = None,
         steady_state: Values | None = None,
@@ -180,7 +180,7 @@ class Model:
         """Return a variant of this model, which is itself left as it is.
 
         Entries of `equations`, `parameters` and `shocks` replace those of the same name or are added; None removes
-        an equation or a shock. A steady-state function is kept while the equations are unchanged. Otherwise the
+        one. A steady-state function is kept while the equations are unchanged. Otherwise the
         search starts from the present steady state, updated by `guess`.
 
         Examples
@@ -192,14 +192,18 @@ class Model:
         >>> round(float(taxed.steady_state["H"]), 4)
         0.2859
         """
-        changes, values = _mapping("equations", equations), _mapping("parameters", parameters)
+        changes = {str(name): text for name, text in _mapping("equations", equations).items()}
         for name in (name for name, text in changes.items() if text is None and name not in self.equations):
             raise EquationError(unknown("equation", name, self.equations))
-        merged = {name: text for name, text in {**self.equations, **changes}.items() if text is not None}
-        sizes = {name: sd for name, sd in {**self._shocks, **_mapping("shocks", shocks)}.items() if sd is not None}
-        bare = structure_of(
-            Declaration(_named(merged), tuple({**self._parameters, **values}), tuple(sizes), (), (), ())
-        )
+        merged, sizes = _merged(self.equations, changes), _merged(self._shocks, _mapping("shocks", shocks))
+        values = _merged(self._parameters, _mapping("parameters", parameters))
+        try:
+            bare = structure_of(Declaration(_named(merged), tuple(values), tuple(sizes), (), (), ()))
+        except EquationError as error:
+            added = [name for name in changes if name not in self.equations]
+            if added and "Remove an equation" in str(error):
+                raise EquationError(f"{error} You added {listed(added)} to {listed(self.equations)}.") from None
+            raise
         for name in values.keys() - self._parameters.keys() - bare.mentioned:
             raise ParameterError(unknown("parameter", name, self._parameters))
 
@@ -210,15 +214,16 @@ class Model:
             steady_state = self._formulas
         start = None
         if steady_state is None or guess is not None:
-            start = {**self.steady_state[surviving(self.variables)], **_mapping("guess", guess)}
-        return Model(
+            known = {**self._parameters, **self.steady_state}
+            start = {**{name: known[name] for name in surviving(known)}, **_mapping("guess", guess)}
+        return type(self)(
             merged,
-            {**self._parameters, **values},
+            values,
             sizes,
             predetermined=surviving(self.predetermined) if predetermined is None else predetermined,
             steady_state=steady_state,
             guess=start,
-            bounds=self._bounds,
+            bounds={name: bound for name, bound in self._bounds.items() if name in values},
             states=surviving(self._structure.declaration.states),
             order=surviving(self.variables),
         )
@@ -261,6 +266,10 @@ def _mapping(argument: str, value: Any) -> dict[str, Any]:
     if value is not None and not hasattr(value, "keys"):
         raise ParameterError(f"{argument} must be a dictionary from names to values, not {value!r:.60}.")
     return {} if value is None else dict(value)
+
+
+def _merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in {**old, **new}.items() if value is not None}
 
 
 def _names(argument: str, value: Any) -> tuple[str, ...]:

@@ -96,6 +96,8 @@ class _Parser:
             self.take()
         elif self.next == "=":
             self.fail("an equation has one '=', outside all parentheses")
+        elif self.tokens[self.at - 1] in ("E", "Et", "E_t"):
+            self.fail("expectations are implied, so write x(+1) alone")
         elif self.next in ("", ")"):
             self.fail("the parentheses do not match")
         elif self.next == "(" or self.next[0].isalnum():

@@ -26,9 +26,10 @@ def search(structure: Structure, parameters: dict[str, float], guess: Any) -> Po
                 anchored = system.measure(system.anchor(point.values, start))
                 return anchored if anchored.worst <= TOLERANCE else point
             best = min(best, point, key=lambda point: point.worst)
+        hint = system.zeros()
     raise SteadyStateError(
         f"No steady state was found. At the best point: {complaint(structure, best)} Check that the parameters "
-        "allow one and that trending variables are divided by their trends, or give a closer guess=."
+        f"allow one and that trending variables are divided by their trends, or give a closer guess=.{hint}"
     )
 
 
@@ -66,6 +67,28 @@ class _System:
             for logged in (guess != 0, np.zeros(self.n, bool)):
                 for method in ("lm", "hybr"):
                     yield self.polish(self.descend(guess * factors, logged, method))
+            yield self.polish(self.walk(guess * factors))
+
+    def walk(self, values: Array) -> Array:
+        """Take short Newton steps in logs, uphill too. This crosses many orders of magnitude, as large units need."""
+        for _ in range(100):
+            residuals, jacobian, units = self.scaled(values)
+            if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
+                break
+            step = np.linalg.lstsq(jacobian * values / units, residuals, rcond=1e-12)[0]
+            values = values * np.exp(-step / max(1, np.abs(step).max()))
+        return values
+
+    def zeros(self) -> str:
+        """Point out a process that settles at zero, where one that multiplies output should settle at one."""
+        structure, found = self.structure, ""
+        residuals, _ = self.evaluate(np.zeros(self.n))
+        for row in np.flatnonzero(residuals == 0):
+            used = {i for i in structure.columns[structure.rows == row] if i < self.n}
+            if len(used) == 1 and not found:
+                name = structure.variables[used.pop()]
+                found = f" Note that {name} settles at zero: if it should be one, write its process in log({name})."
+        return found
 
     def descend(self, start: Array, logged: Array, method: str) -> Array:
         from scipy.optimize import root  # slow to import, and closed forms never need it

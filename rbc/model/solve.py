@@ -3,6 +3,7 @@
 import numpy as np
 
 from rbc.errors import ConvergenceError, EquationError, IndeterminacyError, NoStableSolutionError, listed
+from rbc.model.parser import dated
 from rbc.model.structure import Structure
 from rbc.solution.rule import Rule
 from rbc.solvers.arrays import Array
@@ -32,6 +33,13 @@ def decision_rule(structure: Structure, coefficients: Array) -> Rule:
     except EquationError:
         raise EquationError(_dependence(structure, F * PROBES[0] + G + H / PROBES[0])) from None
     except IndeterminacyError as error:
+        for _, name, shift in structure.terms:
+            if name in structure.declaration.predetermined and (shift or 0) > 1:
+                error = IndeterminacyError(
+                    f"{error} Only {name}(+1) is known today, not {dated(name, shift or 0)}: for time to build, date "
+                    f"the equation back until it sets {name}(+1)."
+                )
+                break
         raise IndeterminacyError(
             f"{error} {_cast(structure)} Usual causes: a stock written K(+1) but missing from predetermined=, a shock "
             "process written with a lead, or parameters at which beliefs fulfil themselves, such as a policy rule "

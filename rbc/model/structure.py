@@ -1,6 +1,8 @@
 """What a set of equations fixes, whatever the calibration: the variables, and compiled exact derivatives."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -126,9 +128,7 @@ def _variables(declaration: Declaration, equations: list[Equation]) -> tuple[str
         if len(found) > len(equations):
             cure = "Any name that is not a parameter or a shock is a variable: add the missing equation or parameter."
             for name in [name for name in found if uses[name] == 1][:10]:
-                meant = closest(name, unused) or closest(name, (other for other in uses if other != name))
-                hint = f": did you mean {meant!r}?" if meant else "."
-                cure += f" {name!r} appears only once, in equation {home[name]!r}{hint}"
+                cure += f" {name!r} appears only once, in equation {home[name]!r}{_meant(name, found, unused, uses)}"
         raise EquationError(
             f"There are {len(equations)} equations for {len(found)} variables ({listed(found)}). {cure}"
         )
@@ -140,3 +140,13 @@ def _variables(declaration: Declaration, equations: list[Equation]) -> tuple[str
             if name not in found:
                 raise EquationError(f"In {argument}: {unknown('variable', name, found)}")
     return tuple(dict.fromkeys((*declaration.states, *declaration.order, *found)))
+
+
+def _meant(name: str, variables: list[str], unused: list[str], used: Iterable[str]) -> str:
+    """Finish a sentence with what a stray name most likely stands for."""
+    if name in ("E", "Et", "E_t"):
+        return ": expectations are implied, so leave it out."
+    if (stem := re.sub("_?(bar|ss)$", "", name)) != name and stem in variables:
+        return f": for a steady-state value write steady_state({stem})."
+    meant = closest(name, unused) or closest(name, (other for other in used if other != name))
+    return f": did you mean {meant!r}?" if meant else "."

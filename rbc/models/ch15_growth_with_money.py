@@ -99,9 +99,7 @@ class _GrowthWithMoney(Model):
                 if len(equations) == 0 and changes.get("steady_state") is None and changes.get("guess") is None:
                     changes["steady_state"] = self._formulas
                 changes["equations"] = {"labour": labour, **equations}
-        variant = super().replace(**changes)
-        variant.__class__ = type(self)  # so that a variant of the variant switches too
-        return variant
+        return super().replace(**changes)
 
 
 def _labour(gamma: float) -> str:

@@ -43,6 +43,7 @@ class Solution:
         self._rule, self._labels, self._states, self._shocks = rule, labels, states, shocks
         self._in_levels = [name for name, value in zip(labels.names, steady_state.tolist(), strict=False) if not value]
         self._n = len(steady_state)
+        self._own_names = "technology" not in shocks or not {"Y", "C", "H", "K", "I"}.issubset(labels.names)
 
     @cached_property
     def _matrices(self) -> dict[str, pd.DataFrame]:
@@ -75,8 +76,14 @@ class Solution:
 
     @property
     def laws(self) -> pd.DataFrame:
-        """The laws of motion in one table, ``[[P, Q], [R, S]]``."""
-        return pd.concat([pd.concat([self.P, self.Q], axis=1), pd.concat([self.R, self.S], axis=1)])
+        """The laws of motion in one table, ``[[P, Q], [R, S]]``. A state that is also in z has its date shown."""
+
+        def last_period(state: str) -> str:
+            name, _, date = state.partition("(")
+            return f"{name}({int(date[:-1] or 0) - 1:+d})" if name in self._matrices["N"] else state
+
+        on_states = pd.concat([self.P, self.R]).rename(columns=last_period)
+        return pd.concat([on_states, pd.concat([self.Q, self.S])], axis=1)
 
     @property
     def units(self) -> pd.Series:
@@ -211,6 +218,8 @@ class Solution:
         frame = pd.DataFrame(values[:, : self._n], index, self._labels.variables.view(), copy=False)
         if self._in_levels:
             frame.attrs["in_levels"] = tuple(self._in_levels)
+        if self._own_names:  # so that a figure does not take the reader's N for the book's deposits
+            frame.attrs["own_names"] = True
         return frame
 
     def __repr__(self) -> str:

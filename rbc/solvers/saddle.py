@@ -37,10 +37,12 @@ def require_count(roots: Array, predetermined: int) -> None:
     stable = int(np.count_nonzero(moduli < 1 + UNIT_BAND))
     if stable == predetermined:
         return
-    nearest = np.sort(moduli)[max(0, min(stable, predetermined) - 4) : max(stable, predetermined) + 2][:12]
+    nearest = np.sort(moduli[np.isfinite(moduli)])[
+        max(0, min(stable, predetermined) - 4) : max(stable, predetermined) + 2
+    ][:12]
     tally = (
         f"{stable} stable root(s) for {predetermined} predetermined variable(s), where the two counts must match. "
-        f"The roots near the cut have moduli {', '.join(f'{modulus:.4f}' for modulus in nearest)}."
+        f"Moduli of the finite roots near the cut: {', '.join(f'{modulus:.4f}' for modulus in nearest) or 'none'}."
     )
     if stable > predetermined:
         raise IndeterminacyError(f"The equilibrium is not unique: {tally}")
