@@ -30,6 +30,9 @@ def hansen_indivisible(
 ) -> Model:
     """Hansen's economy with indivisible labour (section 6.4), where utility is ``ln C + B H`` and ``B < 0``.
 
+    A shift of ``h0`` hours gives ``B = A ln(1 - h0) / h0``. `B` sets only the scale of the economy, so hours have no
+    upper limit here: check that ``H / h0``, the share of people at work, is below one.
+
     Examples
     --------
     >>> import rbc

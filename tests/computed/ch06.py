@@ -34,7 +34,7 @@ def steady_state_6_3_as_printed():
 
 
 def matrices_6_3():
-    return -divisible().log_linear().coefficients
+    return np.hstack([uhlig_matrices(divisible())[name] for name in "ABCD"])
 
 
 def euler_6_3():
@@ -64,6 +64,16 @@ def investment_6_3():
     return laws_6_3().loc["I"]
 
 
+def investment_6_3_as_printed():
+    return investment(printed("laws_6_3"))
+
+
+def investment(rules):
+    """The law of motion of investment, from those of output and consumption and the printed steady state."""
+    Y, C = printed("steady_state_6_3").iloc[0][["Y", "C"]]
+    return (Y * rules.loc["Y"] - C * rules.loc["C"]) / (Y - C)
+
+
 def deviations(model):
     return model.solve().moments(shocks={"technology": 1})["std"][NAMES]
 
@@ -78,7 +88,7 @@ def slipped_variance(capital, variable):
 
 def slipped_deviations(key):
     rules = printed(key)
-    rules.loc["I"] = (1.2353 * rules.loc["Y"] - 0.9186 * rules.loc["C"]) / (1.2353 - 0.9186)
+    rules.loc["I"] = investment(rules)
     return pd.Series({name: slipped_variance(printed("laws_6_3").loc["K"], rules.loc[name]) ** 0.5 for name in NAMES})
 
 
@@ -132,13 +142,11 @@ def table_6_4_as_printed():
 
 
 def shock_6_4():
-    output = deviations(indivisible())["Y"]
-    return [US_OUTPUT / output, deviations(divisible())["Y"] / output]
+    return [US_OUTPUT / deviations(indivisible())["Y"]]
 
 
-def shock_6_4_as_printed():
-    output = slipped_deviations("laws_6_4")["Y"]
-    return [US_OUTPUT / output, slipped_deviations("laws_6_3")["Y"] / output]
+def shock_ratio_6_4():
+    return [deviations(divisible())["Y"] / deviations(indivisible())["Y"]]
 
 
 def state_space_6_8():
