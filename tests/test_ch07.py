@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from chapter_code import names_in
 from computed import printed
 from computed.ch07 import (
     SIGMA,
@@ -16,6 +17,11 @@ from computed.ch07 import (
 from numpy.testing import assert_allclose
 
 import rbc
+
+
+@pytest.fixture(scope="module")
+def page():
+    return names_in("07-linear-quadratic")
 
 
 def calibration(seed):
@@ -104,3 +110,65 @@ def test_samples_that_start_at_the_steady_state_are_too_calm_for_table_7_1():
     value, margin = averaged(*statistics(divisible, burn_in=0))
     capital = list(printed("table_7_1")).index("K")
     assert value[0, capital] + margin[0, capital] < printed("table_7_1").iloc[0, capital]
+
+
+def test_the_rule_is_right_when_capital_is_counted_in_trillions():
+    model = rbc.models.hansen(theta=0.9)
+    economy = Economy(model.steady_state, parameters=dict(model.parameters))
+    assert model.steady_state["K"] > 1e13
+    assert_allclose(elasticities(economy), model.solve().laws.loc[["K", "H"]], atol=1e-9)
+
+
+def test_from_the_identity_every_step_but_the_first_is_a_maximum(page):
+    tops = [np.linalg.eigvalsh(page.Q + page.beta * page.B.T @ P @ page.B).max() for P in page.guesses[:300]]
+    assert tops[0] > 0 > max(tops[1:])
+
+
+def test_linearising_the_constraint_gives_capital_a_unit_root(page):
+    optimum, normal = page.wrong.solve(), [1, page.K_bar]
+    assert optimum.Psi[1, 1] == pytest.approx(1)
+    assert_allclose(optimum.Psi @ normal, normal)
+
+
+def test_figures_7_1_to_7_3_are_chapter_6s_responses_in_levels(page):
+    assert_allclose(page.log_gaps, page.irf[page.log_gaps.columns], atol=1e-3)
+    rises = page.levels.max() - page.bar
+    assert rises["K"] == pytest.approx(0.11, abs=0.005) and rises["I"] == pytest.approx(0.014, abs=0.0005)
+    assert page.log_gaps.max().idxmax() == "I"
+
+
+def test_a_var_finds_the_truth_in_a_long_sample_and_too_little_persistence_in_a_short_one(page):
+    truth = page.truth.to_numpy()
+    assert_allclose(page.long, truth, rtol=0.1)
+    assert_allclose(page.median[0], truth[0], rtol=0.03)
+    assert (page.median[20:] < 0.7 * truth[20:]).all()
+    assert ((page.low < truth) & (truth < page.high)).all()
+
+
+def test_the_explorer_of_the_iteration_does_what_the_text_says(page):
+    def errors(steps, beta=0.99):
+        return [panel.lines["Iterate"] - panel.lines["Limit"] for panel in page.iteration(steps, beta)]
+
+    value, investment = errors(100)
+    assert value.min() > 25 and investment.abs().max() < 0.05 < 5 < errors(10)[1].abs().max()
+    assert errors(200, 0.97)[0].max() < 0.1 < 10 < errors(200)[0].max() < errors(200, 0.995)[0].max()
+
+
+def test_the_explorer_of_large_shocks_does_what_the_text_says(page):
+    def gaps(size):
+        """The widest gap between the methods in each panel, as a share of the largest response."""
+        lines = {panel.variable: list(panel.lines.values()) for panel in page.two_methods(size)[:-1]}
+        return {name: (one - other).abs().max() / one.abs().max() for name, (one, other) in lines.items()}
+
+    assert max(*gaps(0.01).values(), *gaps(-0.01).values()) < 0.03
+    large = gaps(0.1)
+    assert max(large["Y"], large["H"]) < 0.05 < 0.15 < min(large["C"], large["I"])
+    assert page.two_methods(-0.3)[-1] == "Investment on impact: -136% (linear-quadratic), -74% (log-linear)."
+
+
+def test_exercise_7_1_in_proportional_deviations(page):
+    z, k, h = gap = np.array([0.03, -0.02, 0.05])
+    theta, step = page.theta, gap * page.v_bar
+    inputs = theta * k + (1 - theta) * h
+    expected = z + inputs + z * inputs - theta * (1 - theta) * (k - h) ** 2 / 2
+    assert (page.g @ step + step @ page.hessian @ step / 2) / page.bar["Y"] == pytest.approx(expected)
