@@ -1,12 +1,14 @@
 """Every printed number against the computed one. See docs/printed-numbers.md."""
 
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 from computed import Simulated
 
 import rbc
+from rbc._book.discrepancies import tally
 
 RECORDS = rbc.printed.records()
 
@@ -57,3 +59,10 @@ def test_record_is_well_formed(record):
     assert record.cause or not record.reproduced
     assert record.slack <= 2
     assert [other.key for other in RECORDS].count(record.key) == 1
+
+
+def test_the_readme_quotes_the_present_counts():
+    compared, agree, differ, reproduced = (f"{int(text):,}" for text in tally().frame.loc["All"])
+    readme = " ".join((Path(__file__).parent.parent / "README.md").read_text("utf-8").split())
+    assert f"Of {compared} printed numbers, {agree} agree" in readme
+    assert f"the other {differ}, and for {reproduced} of them" in readme
