@@ -103,7 +103,8 @@ class Explorer:
         charts = "".join(chart.svg(traces) for chart, traces in zip(self._charts, self._traces(result), strict=True))
         widths = "--chart:300px;--all:600px"
         if len(self._charts) > 1:
-            widths = f"--chart:{290 if len(self._charts) in (2, 4) else 220}px;--all:800px"
+            # Small charts go two abreast on a phone, so that they stay in sight of the sliders.
+            widths = f"--chart:{'290px' if len(self._charts) in (2, 4) else 'min(220px,40vw)'};--all:800px"
         return (
             f'<div class="rbc-view{"" if result.panels else " rbc-failed"}">'
             f'<div class="rbc-charts" style="{widths}" role="img" aria-label="{escape(self._preview.alt)}">'
