@@ -33,7 +33,7 @@ def number(name: str, value: object, interval: str | None = None) -> float:
         above = value > low or (value == low and interval[0] == "[")
         below = value < high or (value == high and interval[-1] == "]")
         if not (above and below):
-            percent = f" If that is a percentage, write {value / 100:g}." if high == 1 and 2 <= value < 100 else ""
+            percent = f" If that is a percentage, write {value / 100:g}." if high == 1 and 1.5 < value < 100 else ""
             raise ParameterError(f"{name} = {value:g} is out of range: it must lie in {interval}.{percent}")
     return value
 
