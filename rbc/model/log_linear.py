@@ -53,7 +53,7 @@ class LogLinear:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """Left side minus right side: a row for each equation, and a column for each dated variable or shock."""
+        """Left side minus right side, with a row for each equation and a column for each dated variable or shock."""
         rows: dict[str, dict[str, float]] = {name: {} for name in self._sides}
         for equation, both in self._sides.items():
             for sign, entries in zip((1, -1), both, strict=True):

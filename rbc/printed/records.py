@@ -21,7 +21,8 @@ class Cell(NamedTuple):
     corrected: str = ""
 
 
-class Erratum(NamedTuple):
+@dataclass(frozen=True)
+class Erratum:
     """A slip in a formula or a statement, as against a number."""
 
     chapter: int
