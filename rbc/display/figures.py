@@ -111,7 +111,9 @@ def plot(
 ) -> Picture:
     """Draw panels as small multiples.
 
-    The result's ``figure`` is the matplotlib figure, to add to or to save.
+    `alt` says what they show, for readers who cannot see them. They stand in so many
+    `columns`, and with `share_y` have one vertical scale. The result's ``figure`` is
+    the matplotlib figure, to add to or to save.
 
     Examples
     --------

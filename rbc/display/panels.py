@@ -33,22 +33,27 @@ class Panel:
 
     Parameters
     ----------
-    title, xlabel, ylabel
-        The text round the chart. Give the units in the labels.
-    lines
+    title
+        The text above the chart.
+    lines : Series, DataFrame or mapping
         A Series, a DataFrame with a column for each line, or Series by name. The index
         is the horizontal axis: numbers, dates or periods. A line named after a
         variable, such as ``"Y"``, takes its colour and its name in words. A Series of
         one point is a dot, and NaN leaves a gap.
+    xlabel
+        The label of the horizontal axis, with its units.
+    ylabel
+        The label of the vertical axis, with its units.
     variable
         The variable that all the lines show. They take its colour, and differ in their
         dashes.
-    guides
+    guides : list
         The names of lines that are only for reference, such as a 45° line. They are
         grey.
-    xlim, ylim
-        The ends of the axes, where the range of the data will not do. `xlim` may be two
-        dates.
+    xlim : pair of numbers or dates
+        The ends of the horizontal axis, where the range of the data will not do.
+    ylim : pair of numbers
+        The ends of the vertical axis.
     zero
         Keep zero on the vertical axis.
 

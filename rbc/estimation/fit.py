@@ -44,12 +44,14 @@ def estimate(
     ----------
     model
         Whatever has no prior keeps the value that it has here.
-    data, errors
-        As for `Solution.log_likelihood`.
+    data
+        The observed series, as for `Solution.log_likelihood`.
     priors
         A frozen ``scipy.stats`` distribution for each name to be estimated. A shock's
         name stands for its standard deviation, and an observed series' name for that
         of its measurement error. Uniform priors give maximum likelihood.
+    errors
+        The sizes of measurement errors, as for `Solution.log_likelihood`.
 
     Examples
     --------

@@ -1,4 +1,9 @@
-"""The economies. Each is a function whose keywords override its calibration."""
+"""Each economy is a function whose keywords override its calibration.
+
+Unless it says otherwise, ``beta`` is the discount factor, ``delta`` depreciation,
+``theta`` capital's share and ``gamma`` the persistence of technology. The result's
+``equations``, ``variables`` and ``shocks`` give the names to use.
+"""
 
 from importlib import import_module
 from pkgutil import iter_modules

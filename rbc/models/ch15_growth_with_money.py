@@ -49,15 +49,15 @@ def growth_with_money(
     rho_z: float = 0.95,
     rho_g: float = 0.48,
 ) -> Model:
-    """A growing economy with indivisible labour and money in utility, detrended.
+    """Growth with indivisible labour and money in utility, detrended (chapter 15).
 
     Technology, population and money grow at the rates ``a``, ``n`` and ``mu`` a
     quarter. Capital's share is ``alpha`` and ``gamma`` is the curvature of utility.
     ``lambda`` multiplies hours, and ``p`` is prices over money.
 
     ``D`` is the weight on leisure, ``h0`` the length of a shift and ``J`` the weight on
-    money. At ``gamma = 1`` a switch in the labour condition turns its power into a
-    logarithm.
+    money. ``rho_z`` and ``rho_g`` are the persistences of technology and money growth.
+    At ``gamma = 1`` a switch in the labour condition turns its power into a logarithm.
 
     Examples
     --------

@@ -86,27 +86,40 @@ def new_keynesian(
 
     Parameters
     ----------
-    beta, delta, theta, A
-        The discount factor, depreciation, capital's share and the weight on leisure.
+    beta
+        The discount factor.
+    delta
+        The rate of depreciation.
+    theta
+        Capital's share.
+    A
+        The weight on leisure.
     kappa
         The cost of changing capital.
     G
         Government purchases, in goods, paid for by lump-sum taxes. Output is near 1.
-    rho, psi
-        The share of firms that cannot choose their price in a quarter, and the
-        elasticity of substitution between their goods.
+    rho
+        The share of firms that cannot choose their price in a quarter.
+    psi
+        The elasticity of substitution between the firms' goods.
     iota
-        Those firms raise their price by the factor ``pibar^iota``. At 1 the target has
-        no real effect. At 0 their prices stand still, and trend inflation does harm.
+        A firm that cannot choose raises its price by the factor ``pibar^iota``. At 1
+        the target has no real effect. At 0 the price stands still, and trend inflation
+        does harm.
     pibar
         The target for inflation: 1.005 is 2% a year.
-    phi_pi, phi_y
-        The elasticities of the interest rate to inflation and to output, once it has
-        adjusted. Taylor's 0.5 on output, for a yearly rate, is 0.125 here.
+    phi_pi
+        The elasticity of the interest rate to inflation, once it has adjusted.
+    phi_y
+        Its elasticity to output. Taylor's 0.5, for a yearly rate, is 0.125 here.
     rho_R
         The weight of last quarter's rate in the rule.
-    gamma, gamma_d, gamma_v
-        The persistences of technology, demand and departures from the rule.
+    gamma
+        The persistence of technology.
+    gamma_d
+        The persistence of demand.
+    gamma_v
+        The persistence of departures from the rule.
 
     Examples
     --------

@@ -92,12 +92,18 @@ class Solution:
 
     @property
     def N(self) -> pd.DataFrame:
-        """Persistence of the driving processes. A shock to no AR(1) is its own."""
+        """Persistence of the driving processes.
+
+        A shock that feeds no AR(1) counts as a process itself, with no persistence.
+        """
         return self._matrices["N"].copy()
 
     @property
     def laws(self) -> pd.DataFrame:
-        """The laws of motion as ``[[P, Q], [R, S]]``. A state also in z is dated."""
+        """The laws of motion as ``[[P, Q], [R, S]]``.
+
+        Where ``g`` is both a state and a driving process, the state is ``g(-1)``.
+        """
 
         def last_period(state: str) -> str:
             name, _, date = state.partition("(")
@@ -196,7 +202,11 @@ class Solution:
     def respond(
         self, innovations: pd.DataFrame | Mapping[str, Sequence[float]]
     ) -> pd.DataFrame:
-        """Return the path from the steady state under surprises, a column per shock."""
+        """Return the path from the steady state when each innovation is a surprise.
+
+        `innovations` gives a sequence by shock, such as ``{"technology": [0.01, 0]}``,
+        and the path is as long. A shock that is left out is zero.
+        """
         try:
             given = pd.DataFrame(innovations)
         except ValueError:

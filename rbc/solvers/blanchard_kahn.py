@@ -16,7 +16,7 @@ def blanchard_kahn(
 ) -> SaddlePath:
     """Solve ``B [x(t+1); E y(t+1)] = A [x(t); y(t)] + G e(t)`` by eigenvectors.
 
-    The arguments are those of `schur`, but `B` must be invertible.
+    The arguments and the result are those of `schur`, but `B` must be invertible.
 
     Examples
     --------

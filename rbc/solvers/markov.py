@@ -111,7 +111,7 @@ class MarkovChain:
 
     @property
     def period(self) -> int:
-        """The length of the cycle that the powers of `P` enter: 1 if they converge."""
+        """The length of the cycle of the powers of `P`, or 1 if they converge."""
         from scipy.sparse.csgraph import shortest_path
 
         periods = []

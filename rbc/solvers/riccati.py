@@ -75,8 +75,10 @@ class LinearQuadratic:
         The payoff ``[[R, W'], [W, Q]]``, with the states ``x`` before the controls
         ``y``. Only its symmetric part matters. For constant and linear terms, let one
         state be always 1. To minimise a loss, change its sign.
-    A, B
-        How the states and the controls move the next states.
+    A
+        How the states move the next states.
+    B
+        How the controls move them.
     beta
         The discount factor.
     C

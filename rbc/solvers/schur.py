@@ -23,10 +23,17 @@ def schur(
 ) -> SaddlePath:
     """Solve ``B [x(t+1); E y(t+1)] = A [x(t); y(t)] + G e(t)`` by ordered QZ.
 
+    The result has the ``roots`` by size, and the matrices of section 6.8::
+
+        x(t+1) =  C x(t) + D e(t)
+        y(t)   = -N x(t) - L e(t)
+
     Parameters
     ----------
-    B, A
-        Square matrices. `B` may be singular.
+    B
+        A square matrix, which may be singular.
+    A
+        A square matrix of the same size.
     G
         A column for each shock. Leave it out for a deterministic system.
     predetermined

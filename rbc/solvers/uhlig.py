@@ -54,7 +54,10 @@ def uhlig(
         z(t+1) = N z(t) + e(t+1)
 
     `C` needs full column rank. A plain 0 stands for a matrix of zeros, except in `A`,
-    `C` and `N`.
+    `C` and `N`. The result has the matrices of ::
+
+        x(t) = P x(t-1) + Q z(t)
+        y(t) = R x(t-1) + S z(t)
 
     Examples
     --------
