@@ -92,6 +92,8 @@ def _coefficients(
     shocks: Sequence[str],
 ) -> dict[str, float]:
     """Return the coefficient on each dated variable, and any constant under "1"."""
+    if attempt.left.kind == "local":
+        raise EquationError("The attempt must be an equation, without a #.")
     constants = {
         name + bar: value for name, value in steady.items() for bar in ("bar", "_bar")
     } | dict(parameters)

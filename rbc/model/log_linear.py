@@ -124,7 +124,7 @@ class LogLinear:
     def _case(self, equation: str, attempt: str) -> dict[str, Any]:
         """Return all that is needed to judge an attempt at any of the equations."""
         declaration = self._structure.declaration
-        rows = self[list(self._equations)].coefficients.iterrows()
+        rows = [(name, self[name].coefficients.iloc[0]) for name in self._equations]
         return {
             "equation": equation,
             "attempt": attempt,
