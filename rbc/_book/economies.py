@@ -4,7 +4,7 @@ import inspect
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import rbc
@@ -13,6 +13,16 @@ from rbc.checks import number
 # How far to move a parameter in search of a refusal, as a share of its value.
 REACHES = (0.01, 0.03, 0.1, 0.3, 0.6, 0.99, 3)
 HALVINGS = 16  # these place a limit to about five digits
+
+# The default of staggered_wages is the printed rule, and chapter 11 teaches the other.
+VARIANTS = {
+    "staggered_wages_cohort": partial(rbc.models.staggered_wages, reset="cohort")
+}
+ABOUT = {
+    "staggered_wages_cohort": 'Staggered wages, with reset="cohort" (section 11.1.1).',
+    "staggered_wages": "Staggered wages with the printed rule, under which they adjust "
+    "too slowly. For the corrected rule choose staggered_wages_cohort.",
+}
 
 
 def arguments(model: rbc.Model) -> dict[str, Any]:
@@ -34,14 +44,17 @@ def arguments(model: rbc.Model) -> dict[str, Any]:
 def economies() -> dict[str, dict[str, Any]]:
     """Describe each economy that is a `Model`, and whose shocks are independent."""
     found = {}
-    for name in rbc.models.__all__:
-        build = getattr(rbc.models, name)
-        if isinstance(model := build(), rbc.Model) and not model.correlations:
-            found[name] = {
-                "chapter": int(re.findall(r"\.ch(\d+)", build.__module__)[0]),
-                "about": (inspect.getdoc(build) or "").split("\n")[0].replace("`", ""),
-                "model": arguments(model),
-            }
+    for family in rbc.models.__all__:
+        build = getattr(rbc.models, family)
+        variants = {name: it for name, it in VARIANTS.items() if it.func is build}
+        about = (inspect.getdoc(build) or "").split("\n")[0].replace("`", "")
+        for name, variant in {**variants, family: build}.items():
+            if isinstance(model := variant(), rbc.Model) and not model.correlations:
+                found[name] = {
+                    "chapter": int(re.findall(r"\.ch(\d+)", build.__module__)[0]),
+                    "about": ABOUT.get(name, about),
+                    "model": arguments(model),
+                }
     return found
 
 
@@ -50,7 +63,7 @@ def limits_of(name: str) -> list[dict[str, Any]]:
 
     One is a nominal rate that cannot be negative. Each parameter is moved alone.
     """
-    build = getattr(rbc.models, name)
+    build = VARIANTS.get(name) or getattr(rbc.models, name)
     model, limits = build(), []
     for key, value in model.parameters.items():
         if key not in inspect.signature(build).parameters:

@@ -55,8 +55,9 @@ def _add_links(app: Any, doctree: nodes.document, page: str) -> None:
     if not chapter:
         return
     known = economies()
-    code = " ".join(block.astext() for block in doctree.findall(nodes.literal_block))
-    called = re.findall(r"\bmodels(?:\.| import )(\w+)", code)
+    code = "\n".join(block.astext() for block in doctree.findall(nodes.literal_block))
+    uses = re.findall(r"\bmodels(?:\.\w+| import (?:\([^)]*|[\w, ]*))", code)
+    called = re.findall(r"\w+", " ".join(uses))
     own = [name for name in known if known[name]["chapter"] == int(chapter[1])]
     names = own or [name for name in dict.fromkeys(called) if name in known]
     if not names:

@@ -19,7 +19,9 @@ from rbc._book.copy import copy_book
 from rbc._book.economies import arguments
 from rbc.model import latex
 
-CHAPTER = 'import rbc\nrbc.models.hansen_indivisible().log_linear().check("labour", "C = Y")'
+CHAPTER = """import rbc
+from rbc.models import new_keynesian, working_capital
+rbc.models.hansen_indivisible().log_linear().check("labour", "C = Y")"""
 UNIQUE = "The equilibrium is unique"
 
 
@@ -98,7 +100,9 @@ def python(page):
 def test_a_chapter_links_to_its_economies_or_to_those_it_calls(visit):
     page = visit(name="06-hansen")
     assert page.locator(".rbc-to-laboratory a").all_inner_texts() == ["hansen", "hansen_indivisible"]
-    visit(name="17-your-own-model").locator(".rbc-to-laboratory a").click()
+    links = visit(name="17-your-own-model").locator(".rbc-to-laboratory a")
+    assert links.all_inner_texts() == ["new_keynesian", "working_capital", "hansen_indivisible"]
+    links.last.click()
     expect(field(page, "Value of B")).to_have_value("-2.5805")
     expect(page.locator("#lab-verdict")).to_contain_text(UNIQUE)
 
@@ -111,7 +115,7 @@ def test_every_economy_opens_and_is_written_as_rbc_writes_it(visit):
             return [name, error?.message ?? solution.warnings.join()];
         })"""
     )
-    assert dict(outcomes) == dict.fromkeys(LINEAR, "")
+    assert dict(outcomes) == dict.fromkeys([*LINEAR, "staggered_wages_cohort"], "")
     write = """m => Object.entries(m.equations).map(([name, text]) => rbcLab.latex(rbcLab.parse(name, text),
         {parameters: Object.keys(m.parameters), shocks: Object.keys(m.shocks), predetermined: m.predetermined}))"""
     for model in [published(), *(getattr(rbc.models, name)() for name in LINEAR)]:
@@ -212,6 +216,12 @@ def test_an_economy_keeps_what_its_function_knows(visit):
     expect(page.locator("#lab-warnings")).to_contain_text(re.compile("refuses beta above 0.9975.*Utility is unbounded"))
 
 
+def test_chapter_11_has_its_corrected_rule(visit):
+    columns = responses(visit("v1-staggered_wages_cohort"))
+    taught = rbc.models.staggered_wages(reset="cohort").solve().irf("technology", periods=40)
+    assert columns["W"] == pytest.approx(taught["W"].tolist())
+
+
 def test_a_released_link_still_opens(visit):
     """Never change this link: it stands for all those that readers have sent."""
     page = visit((Path(__file__).parent / "laboratory-link-v1.txt").read_text().strip())
@@ -307,6 +317,11 @@ ATTEMPTS = [
     ("labour", "C = max(Y, H)"),
     ("labour", "C = (Y"),
     ("labour", "K = 0"),
+    ("labour", "C = 2*Y - 3*H"),  # every scale fits one term
+    ("wage", "w = 2*Y - 3*H"),
+    *(("labour", f"C = {x}") for x in ["Y/0", "Y/(beta - beta)", "Y/H", "sqrt(Y)", "EXPECTATION(-1)(Y)", "Y^1 - H"]),
+    ("labour", "C = Y - H + 0*Y*H"),
+    ("labour", "# a = 3"),
     ("euler", "C(+1) - C = beta*r_bar*r(+1)"),
     ("euler", "C(+1) - C = 0.03475*r(+1)"),
     ("euler", "C(+1) - C = r(+1)"),

@@ -1,5 +1,6 @@
 """The solver in the page gives rbc's answer, or rbc's refusal, or says that it cannot. Only its scripts are loaded."""
 
+import re
 import warnings
 from functools import partial
 from pathlib import Path
@@ -203,7 +204,8 @@ MISTAKES = [
 @pytest.mark.parametrize("given", MISTAKES)
 def test_a_mistake_is_refused_in_the_words_of_rbc(page, given):
     found, error = compare(page, given)
-    assert error and found["message"] == str(error)
+    # The page counts the roots, and does not compute them.
+    assert error and found["message"] == re.sub(r" Moduli of the finite roots near the cut: .*?\.(?= )", "", str(error))
 
 
 TRENDS = [
@@ -234,7 +236,17 @@ def test_a_point_at_infinity_is_no_answer(page, text):
     assert compare(page, typed(text))[0]["error"] == "SteadyStateError"
 
 
-@pytest.mark.parametrize("text", ["x = 0.5*x(-150) + e", "x = -x(-1) + e", "x^2 + y^2 = 25 + e; x*y = 12"])
+DECLINED = [
+    "x = 0.5*x(-150) + e",
+    "x = -x(-1) + e",
+    "x^2 + y^2 = 25 + e; x*y = 12",
+    "x = 1.76 + e - 0.08*x(-1)^0.4 + 1.39*log(x(1))",  # two steady states, equally far from the guess
+    "x = 0.21 + e + 0.97*x*z(-1) + 0.81*z; y = 2.49 + e + 0.19/z(1) - 0.18/x(1);"  # two, both of another sign
+    "z = 0.82 + e + 0.43*y*y(1) + 0.51*x(1)*z(1)",
+]
+
+
+@pytest.mark.parametrize("text", DECLINED)
 def test_it_declines_what_only_rbc_can_do(page, text):
     found, error = compare(page, typed(text))
     assert found["declined"] and not error

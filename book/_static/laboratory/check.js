@@ -11,33 +11,32 @@
   }
 
   // The coefficient on each dated variable, and any constant under "1".
-  function coefficients({ left, right }, given) {
-    const [steady, graph, labels] = [new Map(Object.entries(given.steady)), new lab.Graph(), []];
-    const bars = [...steady].flatMap(([name, value]) => [[`${name}bar`, value], [`${name}_bar`, value]]);
+  function coefficients(attempt, given) {
+    if (attempt.left.kind === "local") fail("EquationError", "The attempt must be an equation, without a #.");
+    const steady = new Map(Object.entries(given.steady));
+    const moving = [...steady.keys(), ...given.shocks];
+    const bars = [...steady].flatMap(([name, value]) => ["bar", "_bar"].map((bar) => [name + bar, value]));
     const constants = new Map([...bars, ...Object.entries(given.parameters)]);
-    function build(tree, atRest) {
-      const { kind, text, parts, shift } = tree;
-      if (kind === "local") fail("EquationError", "The attempt must be an equation, without a #.");
-      if (kind === "expectation") return build(parts[0], atRest);
-      if (text === "steady_state") return build(parts[0], true);
-      if (kind !== "name") return graph.combine(tree, parts.map((part) => build(part, atRest)));
-      if (steady.has(text) || given.shocks.includes(text)) {
-        if (atRest) return graph.number(steady.get(text) ?? 0);
-        if (!labels.includes(lab.dated(text, shift))) labels.push(lab.dated(text, shift));
-        return graph.input(labels.indexOf(lab.dated(text, shift)), true);
+    function substitute({ kind, text }) {
+      if (kind === "expectation") {
+        const problem = "holds an EXPECTATION, which log_linear cannot show";
+        const cure = "Give what is expected a variable of its own";
+        fail("EquationError", `Equation ${quote(attempt.name)} ${problem}. ${cure}.`);
       }
-      const known = [steady.keys(), given.shocks, Object.keys(given.parameters)].flatMap((names) => [...names]);
-      if (!constants.has(text)) fail("EquationError", lab.unknown("name", text, [...known, ...[...steady.keys()].map((v) => `${v}_bar`)]));
-      return graph.number(constants.get(text));
+      if (moving.includes(text)) return null;
+      if (constants.has(text)) return lab.node("number", `${constants.get(text)}`);
+      const known = [...moving, ...Object.keys(given.parameters), ...[...steady.keys()].map((name) => `${name}_bar`)];
+      return fail("EquationError", lab.unknown("name", text, known));
     }
-    const residual = graph.minus(build(left), build(right));
-    if (graph.nodes.some(({ name, constant }) => constant === undefined && ["max", ...lab.COMPARISONS].includes(name))) {
-      fail("EquationError", "The attempt is not linear: it has a kink or a root.");
-    }
-    const sorted = [...labels].sort();
-    const evaluate = graph.evaluator([...sorted.map((label) => graph.gradient(residual).get(labels.indexOf(label)) ?? 0), residual]);
-    const [here, elsewhere] = [evaluate(labels.map(() => 0)), evaluate(labels.map((_, i) => lab.arbitrary(i)))];
-    if (evaluate(labels.map(() => 1)).every((x) => !Number.isFinite(x))) fail("EquationError", "The attempt divides by zero.");
+    const formula = lab.residualOf(attempt, [], substitute);
+    if (formula.kinks.length) fail("EquationError", "The attempt is not linear: it has a kink or a root.");
+    const labels = formula.inputs.map(({ name, shift }) => shift !== null && lab.dated(name, shift));
+    const sorted = labels.filter(Boolean).sort();
+    const [here, elsewhere] = [() => 0, lab.arbitrary].map((deviation) => {
+      const read = ({ name, shift, at }) => (shift === null ? (steady.get(name) ?? 0) : deviation(at));
+      const { value, slopes } = formula.evaluate(read);
+      return [...sorted.map((label) => slopes[labels.indexOf(label)]), value];
+    });
     const bent = sorted.find((_, i) => !(Math.abs(here[i] - elsewhere[i]) <= NOISE * Math.abs(elsewhere[i])));
     if (bent) {
       const cure = "for a steady-state value write K_bar, and drop products of deviations";
@@ -53,7 +52,8 @@
     const exact = withoutNoise(new Map(given.exact).get(equation));
     const both = (label, scale) => [typed.get(label) ?? 0, scale * (exact.get(label) ?? 0)];
     const differ = ([a, b]) => Math.abs(a - b) > PRECISION * largest([a, b]);
-    const mistakes = (scale) => [...new Set([...exact.keys(), ...typed.keys()])].filter((label) => differ(both(label, scale)));
+    const mistakes = (scale) =>
+      [...new Set([...exact.keys(), ...typed.keys()])].filter((label) => differ(both(label, scale)));
     const scales = [...exact].filter(([label]) => typed.has(label)).map(([label, value]) => typed.get(label) / value);
     const [scale = 1] = scales.sort((a, b) => mistakes(a).length - mistakes(b).length);
     const faults = mistakes(scale).map((label) => {
@@ -62,7 +62,8 @@
         ? "a constant is left over, which the steady state should cancel"
         : `the coefficient on ${label} is ${is} but should be ${should}`;
     });
-    if (faults.length) return { right: false, message: `Not yet. With every term moved to the left, ${faults.join("; ")}.` };
+    if (faults.length)
+      return { right: false, message: `Not yet. With every term moved to the left, ${faults.join("; ")}.` };
     return { right: true, message: `Right: this is the log-linear form of ${quote(equation)}, up to scale.` };
   };
 
@@ -75,7 +76,13 @@
     const texts = new Map(given.equations);
     const attempts = new Map([[given.equation, given.attempt]]); // nothing typed is lost on a change of equation
     const choice = html("select", { change: choose }, ...given.exact.map(([name]) => new Option(name, name)));
-    const attempt = html("textarea", { ...lab.VERBATIM, rows: 2, "aria-label": "Your log-linear equation", input: keep, keydown: enter });
+    const attempt = html("textarea", {
+      ...lab.VERBATIM,
+      rows: 2,
+      "aria-label": "Your log-linear equation",
+      input: keep,
+      keydown: enter,
+    });
     const [source, verdict] = [html("code"), html("p", { role: "status" })];
     function keep() {
       attempts.set(choice.value, attempt.value);
@@ -101,9 +108,19 @@
     }
     choice.value = given.equation;
     choose();
-    const hint = html("small", {}, "A variable stands for its deviation, and K_bar for the steady state of K.");
-    const [heading, button] = [html("label", {}, "Try your own, for ", choice), html("button", { type: "button", click: check }, "Check")];
-    card.append(html("div", { class: "lab-attempt" }, heading, source, attempt, html("div", {}, button, hint), verdict));
+    const hint = html(
+      "small",
+      {},
+      "A variable stands for its deviation, and K_bar for the steady state of K. " +
+        "Type β as beta, and use only this equation's variables.",
+    );
+    const [heading, button] = [
+      html("label", {}, "Try your own, for ", choice),
+      html("button", { type: "button", click: check }, "Check"),
+    ];
+    card.append(
+      html("div", { class: "lab-attempt" }, heading, source, attempt, html("div", {}, button, hint), verdict),
+    );
   }
 
   addEventListener("DOMContentLoaded", () => document.querySelectorAll(".rbc-check").forEach(addForm));

@@ -10,18 +10,22 @@
   }
 
   lab.html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-  lab.svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  lab.svg = (tag, attributes = {}, ...children) =>
+    fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
   lab.VERBATIM = { spellcheck: "false", autocapitalize: "off", autocomplete: "off", autocorrect: "off" };
 
   // Make the contents of `parent` look like `nodes`, changing as little as possible: a browser redraws that far sooner.
   lab.patch = (parent, nodes) => {
     const present = [...parent.childNodes];
-    const isLike = (node, i) => node.nodeName === present[i].nodeName && `${node.getAttributeNames?.()}` === `${present[i].getAttributeNames?.()}`;
+    const isLike = (node, i) =>
+      node.nodeName === present[i].nodeName &&
+      `${node.getAttributeNames?.()}` === `${present[i].getAttributeNames?.()}`;
     if (nodes.length !== present.length || !nodes.every(isLike)) return parent.replaceChildren(...nodes);
     return nodes.forEach((node, i) => {
       if (node.isEqualNode(present[i])) return;
       if (node instanceof Text) present[i].data = node.data;
-      for (const { name, value } of node.attributes ?? []) if (present[i].getAttribute(name) !== value) present[i].setAttribute(name, value);
+      for (const { name, value } of node.attributes ?? [])
+        if (present[i].getAttribute(name) !== value) present[i].setAttribute(name, value);
       lab.patch(present[i], [...node.childNodes]);
     });
   };

@@ -2,6 +2,7 @@
 ((lab) => {
   const { html, VERBATIM } = lab;
   const MAX_TYPESET = 1000; // characters: MathJax takes seconds over an equation far longer than this
+  const TYPING = 120; // milliseconds without a key before an equation is typeset again, so that the charts come first
 
   // The ends and the step of a slider: from zero to twice where it started, within its bounds.
   function sliderRange([name, text, origin, bounds]) {
@@ -39,18 +40,36 @@
   // What all rows share: a name, a button that removes the row, and a place for its mistake.
   let count = 0;
   function frame(kind, row, { changed, remove }, text, controls, labels) {
-    const name = box("input", row, 0, { class: "lab-name", placeholder: "name", "aria-label": `Name of ${kind}` }, () => {
-      relabel();
-      changed();
-    });
-    const button = html("button", { type: "button", class: "lab-remove", title: "Remove", click: () => remove(row) }, "×");
+    const name = box(
+      "input",
+      row,
+      0,
+      { class: "lab-name", placeholder: "name", "aria-label": `Name of ${kind}` },
+      () => {
+        relabel();
+        changed();
+      },
+    );
+    const button = html(
+      "button",
+      { type: "button", class: "lab-remove", title: "Remove", click: () => remove(row) },
+      "×",
+    );
     const mistake = html("p", { class: "lab-mistake", id: `lab-mistake-${count++}` });
     function relabel() {
-      for (const [element, words] of [...labels, [button, `Remove ${kind}`]]) element.setAttribute("aria-label", `${words} ${row[0]}`);
+      for (const [element, words] of [...labels, [button, `Remove ${kind}`]])
+        element.setAttribute("aria-label", `${words} ${row[0]}`);
     }
     relabel();
     text.setAttribute("aria-describedby", mistake.id);
-    const element = html("div", { class: kind === "equation" ? "lab-equation" : "lab-parameter" }, name, ...controls, button, mistake);
+    const element = html(
+      "div",
+      { class: kind === "equation" ? "lab-equation" : "lab-parameter" },
+      name,
+      ...controls,
+      button,
+      mistake,
+    );
     function complain(message) {
       lab.say(mistake, message);
       if (text.ariaInvalid !== `${Boolean(message)}`) text.setAttribute("aria-invalid", Boolean(message));
@@ -66,7 +85,17 @@
       row[1] = text.value = slider.value;
       actions.changed();
     });
-    const view = frame(kind, row, actions, text, [text, slider], [[text, "Value of"], [slider, "Slider for"]]);
+    const view = frame(
+      kind,
+      row,
+      actions,
+      text,
+      [text, slider],
+      [
+        [text, "Value of"],
+        [slider, "Slider for"],
+      ],
+    );
 
     // A formula has no slider to move, and shows its value when pointed at.
     let seen = null;
@@ -75,7 +104,8 @@
       if (key === seen) return;
       seen = key;
       const isNumber = lab.isNumber(row[1].trim());
-      if (document.activeElement !== slider) Object.assign(slider, sliderRange(row), { value: isNumber ? Number(row[1]) : value });
+      if (document.activeElement !== slider)
+        Object.assign(slider, sliderRange(row), { value: isNumber ? Number(row[1]) : value });
       slider.disabled = !isNumber;
       slider.setAttribute("aria-valuetext", row[1]);
       text.title = !isNumber && value !== undefined ? `= ${lab.general(value)}` : "";
@@ -87,7 +117,14 @@
   function equationRow(row, actions) {
     const text = box("textarea", row, 1, { rows: 1, placeholder: "x = 0.9*x(-1) + e" }, actions.changed);
     const formula = html("div", { class: "lab-formula" });
-    const view = frame("equation", row, actions, text, [html("div", { class: "lab-pair" }, text, formula)], [[text, "Equation"]]);
+    const view = frame(
+      "equation",
+      row,
+      actions,
+      text,
+      [html("div", { class: "lab-pair" }, text, formula)],
+      [[text, "Equation"]],
+    );
     let [seen, unreadable] = [null, ""];
 
     // Typeset the equation if it has changed. Return why it cannot be read, if it cannot.
@@ -98,7 +135,9 @@
       [seen, unreadable] = [key, ""];
       try {
         const equation = row[1].trim() && lab.parse(row[0].trim(), row[1], new Set(declared.words));
-        typeset(equation && row[1].length <= MAX_TYPESET ? `\\(\\displaystyle ${lab.latex(equation, declared)}\\)` : "");
+        typeset(
+          equation && row[1].length <= MAX_TYPESET ? `\\(\\displaystyle ${lab.latex(equation, declared)}\\)` : "",
+        );
       } catch (error) {
         unreadable = error.message;
       }
@@ -109,7 +148,10 @@
     // The old formula stays until the new one is ready, so that no raw TeX flashes by.
     async function typeset(tex) {
       if (formula.dataset.tex === tex) return;
+      const isEdit = "tex" in formula.dataset;
       formula.dataset.tex = tex;
+      if (isEdit) await new Promise((done) => setTimeout(done, TYPING));
+      if (formula.dataset.tex !== tex) return;
       const fresh = html("div", { class: "mathjax_process lab-pending" }, tex);
       formula.append(fresh);
       await globalThis.rbcTypeset?.(fresh);
@@ -143,7 +185,9 @@
     add() {
       let number = this.rows.length + 1;
       while (this.rows.some(([name]) => name === `${number}`)) number++;
-      const row = { equation: [`${number}`, ""], parameter: ["", "0.5", "", ""], shock: ["", "0.01", "", ""] }[this.kind];
+      const row = { equation: [`${number}`, ""], parameter: ["", "0.5", "", ""], shock: ["", "0.01", "", ""] }[
+        this.kind
+      ];
       const view = this.viewOf(row);
       this.rows.push(row);
       this.views.push(view);

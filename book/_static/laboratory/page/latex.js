@@ -33,7 +33,9 @@
     function atDate(name, shift) {
       const date = shift ? `_{t${signed(shift)}}` : "_t";
       if (!shocks.includes(name) || isLetter(name.split("_")[0])) return symbol(name, "", true) + date;
-      return shocks.length === 1 ? `\\varepsilon${date}` : `\\varepsilon^{${word(name.replace(/^eps_?(?=.)/, ""))}}${date}`;
+      return shocks.length === 1
+        ? `\\varepsilon${date}`
+        : `\\varepsilon^{${word(name.replace(/^eps_?(?=.)/, ""))}}${date}`;
     }
 
     // Put each divisor under the factor before it: a*b/c*d is a (b/c) d.
@@ -60,7 +62,11 @@
         if (parameters.includes(text)) return symbol(text, "", false);
         return steady ? symbol(text, "bar", true) : atDate(text, shift);
       }
-      if (kind === "sum") return parts.map((_, i) => `${text[i]} ${part(i, ["sum"])}`).join(" ").replace(/^\+ /, "");
+      if (kind === "sum")
+        return parts
+          .map((_, i) => `${text[i]} ${part(i, ["sum"])}`)
+          .join(" ")
+          .replace(/^\+ /, "");
       if (kind === "product") return product(tree, steady);
       if (kind === "power") {
         const base = part(0, ["sum", "product", "power", "call"]);
@@ -73,7 +79,10 @@
       return `${LOOSE[text]} ${part(0, ["sum", "product", "power", ...tight])}`;
     }
 
-    const isExpected = ({ text, shift }) => shocks.length && left.kind !== "local" && shift > predetermined.includes(text);
-    return [left, right].map((side) => (lab.namesIn(side).some(isExpected) ? `E_t\\left[${write(side)}\\right]` : write(side))).join(" = ");
+    const isExpected = ({ text, shift }) =>
+      shocks.length && left.kind !== "local" && shift > predetermined.includes(text);
+    return [left, right]
+      .map((side) => (lab.namesIn(side).some(isExpected) ? `E_t\\left[${write(side)}\\right]` : write(side)))
+      .join(" = ");
   };
 })(globalThis.rbcLab);

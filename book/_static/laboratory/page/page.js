@@ -42,7 +42,10 @@
   function save() {
     const fragment = lab.writeAddress(experiment);
     if (fragment) history.replaceState(null, "", `#${fragment}`);
-    say(part("notice"), fragment ? "" : "This experiment is too large for a link, which holds an earlier one. Keep it as Python.");
+    say(
+      part("notice"),
+      fragment ? "" : "This experiment is too large for a link, which holds an earlier one. Keep it as Python.",
+    );
     return fragment;
   }
 
@@ -64,7 +67,11 @@
     const [{ model }, { error, solution }] = [experiment, now];
     const pinned = (list, row) => (experiment.baseline ?? model)[list].find(([name]) => name === row[0])?.[1];
     const names = (list) => model[list].map(([name]) => name.trim());
-    const declared = { parameters: names("parameters"), shocks: names("shocks"), predetermined: lab.wordsIn(model.predetermined) };
+    const declared = {
+      parameters: names("parameters"),
+      shocks: names("shocks"),
+      predetermined: lab.wordsIn(model.predetermined),
+    };
     for (const [, text] of model.equations) {
       // A local made of parameters is typeset like one, with no date.
       const [local, ...used] = text.trim().startsWith("#") ? lab.undatedWords([text]) : [];
@@ -77,7 +84,10 @@
     for (const [list, { views }] of Object.entries(editors)) {
       for (const { row, refresh, complain, element } of views) {
         const [name, isEquation] = [row[0].trim(), list === "equations"];
-        const unreadable = refresh(isEquation ? declared : new Map(Object.entries(solution?.[list] ?? {})).get(name), pinned(list, row));
+        const unreadable = refresh(
+          isEquation ? declared : new Map(Object.entries(solution?.[list] ?? {})).get(name),
+          pinned(list, row),
+        );
         const isAtFault = error && error[isEquation ? "equation" : "parameter"] === name;
         complain(unreadable || (isAtFault ? error.message : ""));
         if (isAtFault) place = element.querySelector("[aria-describedby]");
@@ -89,16 +99,17 @@
 
   function showVerdict(place) {
     const { solution, error } = now;
-    const warnings = solution ? [...lab.limitsPassed(experiment, solution), ...solution.warnings, ...(error ? [error.message] : [])] : [];
+    const warnings = solution
+      ? [...lab.limitsPassed(experiment, solution), ...solution.warnings, ...(error ? [error.message] : [])]
+      : [];
     let verdict = error?.message ?? "Type an equation to begin.";
     if (place?.hasAttribute("aria-describedby") && !error.declined) {
-      verdict = `There is a mistake in ${error.equation === undefined ? "" : "equation "}${lab.quote(error.equation ?? error.parameter)}.`;
+      const kind = error.equation === undefined ? "" : "equation ";
+      verdict = `There is a mistake in ${kind}${lab.quote(error.equation ?? error.parameter)}.`;
     }
     if (solution) {
-      const units = solution.roots.filter((root) => Math.abs(root - 1) < lab.UNIT_BAND).length;
-      const stable = solution.roots.filter((root) => root <= 1 - lab.UNIT_BAND).length;
-      const explosive = solution.roots.length - stable - units;
-      verdict = `The equilibrium is unique. Roots: ${stable} stable, ${units} unit, ${explosive} explosive.`;
+      const count = solution.states.length;
+      verdict = `The equilibrium is unique: ${count} stable root${count === 1 ? "" : "s"}, one for each state.`;
       if (warnings.length) verdict += " Mind the warning below.";
     }
     say(part("verdict"), verdict);
@@ -132,7 +143,12 @@
     const shown = [...new Set(chosen.length ? chosen : [...favourites, ...variables])].slice(0, chosen.length || 4);
     const isEconomy = Boolean(experiment.economy);
     offer(part("shown"), variables, (name) =>
-      html("label", { title: lab.lookOf(name, isEconomy).words }, html("input", { type: "checkbox", value: name }), name),
+      html(
+        "label",
+        { title: lab.lookOf(name, isEconomy).words },
+        html("input", { type: "checkbox", value: name }),
+        name,
+      ),
     );
     for (const box of part("shown").querySelectorAll("input")) box.checked = shown.includes(box.value);
     part("shown").onchange = ({ target }) => {
@@ -140,14 +156,20 @@
       changed();
     };
 
-    const none = solution ? [html("p", {}, "The model has no shocks to respond to. Add one to an equation, and under Shocks.")] : [];
+    const none = solution
+      ? [html("p", {}, "The model has no shocks to respond to. Add one to an equation, and under Shocks.")]
+      : [];
     lab.patch(part("charts"), shock ? lab.charts(shown, now, baseline, isEconomy) : none);
     part("key").hidden = !baseline.paths.size;
-    lab.patch(part("table"), [now.solution ? lab.table(now, baseline, isEconomy) : html("p", {}, "There are none until the model solves.")]);
+    lab.patch(part("table"), [
+      now.solution ? lab.table(now, baseline, isEconomy) : html("p", {}, "There are none until the model solves."),
+    ]);
   }
 
   function showPython() {
-    part("python").textContent = now.given ? lab.asPython(now, part("shock").value, experiment.periods) : `# ${JSON.stringify(now.error.message)}`;
+    part("python").textContent = now.given
+      ? lab.asPython(now, part("shock").value, experiment.periods)
+      : `# ${JSON.stringify(now.error.message)}`;
   }
 
   function offerPython() {
@@ -161,7 +183,8 @@
       await navigator.clipboard.writeText(text);
       say(part("notice"), `The ${what} is copied.`);
     } catch {
-      say(part("notice"), `The browser would not copy the ${what}. Select it${what === "link" ? " in the address bar" : ""}, and copy it.`);
+      const where = what === "link" ? " in the address bar" : "";
+      say(part("notice"), `The browser would not copy the ${what}. Select it${where}, and copy it.`);
     }
   }
 
@@ -202,19 +225,27 @@
     offer: offerPython,
     copy: () => copy(part("python").textContent, "Python"),
     save: () => lab.download("model.py", "text/x-python", part("python").textContent),
-    csv: () => lab.download(`responses-to-${part("shock").value}.csv`, "text/csv", `\ufeff${lab.asCsv(now.paths, baseline.paths)}`),
+    csv: () =>
+      lab.download(
+        `responses-to-${part("shock").value}.csv`,
+        "text/csv",
+        `\ufeff${lab.asCsv(now.paths, baseline.paths)}`,
+      ),
   };
 
   const INPUTS = {
     economy: (name) => replace(name ? lab.fromEconomy(name) : lab.fromNothing()),
     shock: (name) => (experiment.shock = name),
-    periods: (text) => (experiment.periods = Math.min(Math.max(Math.round(text) || 40, lab.PERIODS[0]), lab.PERIODS[1])),
+    periods: (text) =>
+      (experiment.periods = Math.min(Math.max(Math.round(text) || 40, lab.PERIODS[0]), lab.PERIODS[1])),
     ...Object.fromEntries(FIELDS.map((field) => [field, (text) => (experiment.model[field] = text)])),
   };
 
   addEventListener("DOMContentLoaded", () => {
     if (!part("bench")) return;
-    const economies = Object.entries(lab.economies).map(([name, { chapter }]) => new Option(`${chapter}. ${name}`, name));
+    const economies = Object.entries(lab.economies).map(
+      ([name, { chapter }]) => new Option(`${chapter}. ${name}`, name),
+    );
     part("economy").append(...economies, new Option("Nothing: a model of your own", ""));
     for (const kind of ["parameter", "shock", "equation"]) {
       editors[`${kind}s`] = new lab.Rows(kind, part(`${kind}s`), part(`add-${kind}`), { changed, removing: remember });

@@ -6,7 +6,8 @@
   const minus = (text) => text.replace(/^-/, "−");
   const fixed = (value) => (Number.isFinite(value) ? minus(value.toFixed(2).replace(/^-(0\.00)$/, "$1")) : "–");
 
-  // A variable's name in words, and its colour throughout the book. A reader's own model has only standard letters read.
+  // A variable's name in words, and its colour throughout the book. In a reader's own model, only the standard
+  // letters are named.
   function lookOf(name, isEconomy) {
     const [words, colour] = Object.hasOwn(lab.looks.variables, name) ? lab.looks.variables[name] : [];
     const isKnown = words && (isEconomy || lab.looks.standard.includes(name));
@@ -28,22 +29,37 @@
     const levels = isFlat ? [-1, 0, 1] : ticks(Math.min(0, ...values), Math.max(0, ...values), 4);
     const last = [...lines.values()][0].length - 1;
     const x = (period) => (LEFT + (period / last) * (WIDTH - LEFT - RIGHT)).toFixed(1);
-    const y = (value) => (TOP + ((levels.at(-1) - value) / (levels.at(-1) - levels[0])) * (HEIGHT - TOP - BOTTOM)).toFixed(1);
+    const y = (value) =>
+      (TOP + ((levels.at(-1) - value) / (levels.at(-1) - levels[0])) * (HEIGHT - TOP - BOTTOM)).toFixed(1);
     const label = (text, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, text);
     const ends = [...lines].map(([kind, path]) => `${kind}, from ${general(path[0], 3)} to ${general(path[last], 3)}`);
     const picture = svg(
       "svg",
-      { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `Response of ${name} (${unit}): ${ends.join("; ")}` },
+      {
+        viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
+        role: "img",
+        "aria-label": `Response of ${name} (${unit}): ${ends.join("; ")}`,
+      },
       ...levels.flatMap((level) => [
         svg("path", { class: level ? "lab-grid" : "lab-zero", d: `M${LEFT},${y(level)}H${WIDTH - RIGHT}` }),
         label(minus(general(level, 3)), { x: LEFT - 4, y: y(level), dy: 3, "text-anchor": "end" }),
       ]),
-      ...ticks(0, last, 4).filter((t) => t <= last && Number.isInteger(t)).map((t) => label(t, { x: x(t), y: HEIGHT - BOTTOM + 13 })),
+      ...ticks(0, last, 4)
+        .filter((t) => t <= last && Number.isInteger(t))
+        .map((t) => label(t, { x: x(t), y: HEIGHT - BOTTOM + 13 })),
       label("period", { x: x(last / 2), y: HEIGHT - 4 }),
       label(unit, { transform: `translate(9 ${(HEIGHT - BOTTOM + TOP) / 2}) rotate(-90)` }),
-      ...[...lines].map(([kind, path]) => svg("path", { class: `lab-${kind}`, d: `M${path.map((v, t) => `${x(t)},${y(v)}`).join("L")}` })),
+      ...[...lines].map(([kind, path]) =>
+        svg("path", { class: `lab-${kind}`, d: `M${path.map((v, t) => `${x(t)},${y(v)}`).join("L")}` }),
+      ),
     );
-    const title = html("div", {}, html("b", {}, words || name), " ", words && words.toLowerCase() !== name ? html("code", {}, name) : "");
+    const title = html(
+      "div",
+      {},
+      html("b", {}, words || name),
+      " ",
+      words && words.toLowerCase() !== name ? html("code", {}, name) : "",
+    );
     const figure = html("figure", {}, title, picture, html("small", {}, caption));
     figure.style.setProperty("--colour", colour);
     return figure;
@@ -54,7 +70,11 @@
     if (!solution?.variables.includes(name)) return ["", "", "", "", ""];
     const { std, relative_std: relative, correlation, autocorrelation } = moments?.get(name) ?? {};
     const spread = solution.inLevels.includes(name) ? general(std ?? NaN, 3) : `${fixed(100 * std)}%`;
-    return [minus(general(solution.steadyState[name], 4)), moments ? spread : "–", ...[relative, correlation, autocorrelation].map(fixed)];
+    return [
+      minus(general(solution.steadyState[name], 4)),
+      moments ? spread : "–",
+      ...[relative, correlation, autocorrelation].map(fixed),
+    ];
   }
 
   // A response as it is drawn. One that is as nothing beside the variable's standard deviation is rounding noise.
@@ -68,7 +88,10 @@
   function charts(names, now, baseline, isEconomy) {
     return names.map((name) => {
       const [isLevel, wasLevel] = [now, baseline].map(({ solution }) => solution?.inLevels.includes(name));
-      const sources = [["baseline", baseline], ["now", now]].filter(([kind, { paths }]) => {
+      const sources = [
+        ["baseline", baseline],
+        ["now", now],
+      ].filter(([kind, { paths }]) => {
         return paths.has(name) && (kind === "now" || !now.solution || isLevel === wasLevel);
       });
       const inLevels = isLevel ?? wasLevel;
@@ -81,11 +104,24 @@
 
   function table(now, baseline, isEconomy) {
     const { variables, reference } = now.solution;
-    const titles = ["Variable", "Steady state", "Std. dev.", `Ratio to ${reference}`, `Corr. with ${reference}`, "Auto\u00adcorr."];
+    const titles = [
+      "Variable",
+      "Steady state",
+      "Std. dev.",
+      `Ratio to ${reference}`,
+      `Corr. with ${reference}`,
+      "Auto\u00adcorr.",
+    ];
     const rows = variables.map((name) => {
       const before = figuresOf(baseline, name);
-      const cell = (text, i) => html("td", {}, text, before[i] && before[i] !== text ? html("small", {}, ` (${before[i]})`) : "");
-      const heading = html("th", { scope: "row" }, html("code", {}, name), html("span", {}, ` ${lookOf(name, isEconomy).words}`));
+      const cell = (text, i) =>
+        html("td", {}, text, before[i] && before[i] !== text ? html("small", {}, ` (${before[i]})`) : "");
+      const heading = html(
+        "th",
+        { scope: "row" },
+        html("code", {}, name),
+        html("span", {}, ` ${lookOf(name, isEconomy).words}`),
+      );
       return html("tr", {}, heading, ...figuresOf(now, name).map(cell));
     });
     const head = html("tr", {}, ...titles.map((title) => html("th", { scope: "col" }, title)));

@@ -11,7 +11,9 @@
     fail(name, `${message} ${offer}`, { ...about, declined: true });
   }
 
-  // Run a job, and note where any error of its own belongs.
+  const tooClose = () => decline("ConvergenceError", "The model is too close to singular to be solved in a page.");
+
+  // Run a job, and note on any error of its own where that belongs.
   function within(about, job) {
     try {
       return job();
@@ -22,14 +24,19 @@
 
   // Python's repr of a text.
   function quote(text) {
-    const escaped = String(text).replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
+    const spelt = (letter) => `x${letter.charCodeAt(0).toString(16).padStart(2, "0")}`;
+    const short = { "\\": "\\", "\n": "n", "\r": "r", "\t": "t" };
+    const escaped = String(text).replace(/[\\\p{Cc}]/gu, (letter) => `\\${short[letter] ?? spelt(letter)}`);
     return escaped.includes("'") && !escaped.includes('"') ? `"${escaped}"` : `'${escaped.replaceAll("'", "\\'")}'`;
   }
 
   // Python's format "g".
   function general(value, digits = 6) {
     if (!Number.isFinite(value)) return String(value).replace("Infinity", "inf").toLowerCase();
-    const [mantissa, power] = value.toExponential(digits - 1).split("e").map(Number);
+    const [mantissa, power] = value
+      .toExponential(digits - 1)
+      .split("e")
+      .map(Number);
     if (power >= -4 && power < digits) return String(Number(value.toPrecision(digits)));
     return `${mantissa}e${power < 0 ? "-" : "+"}${String(Math.abs(power)).padStart(2, "0")}`;
   }
@@ -61,7 +68,8 @@
     for (const candidate of known) {
       const [a, b] = [lower(candidate), lower(name)];
       const ratio = (2 * shared(a, b)) / (a.length + b.length);
-      if (ratio > likeness || (ratio === likeness && (!best || a >= lower(best)))) [best, likeness] = [candidate, ratio];
+      if (ratio > likeness || (ratio === likeness && (!best || a >= lower(best))))
+        [best, likeness] = [candidate, ratio];
     }
     return best;
   }
@@ -73,12 +81,20 @@
     return `There is no ${kind} ${quote(name)}.${hint} Choose from: ${listed(names)}.`;
   }
 
+  function requireKnown(error, argument, kind, given, known) {
+    const stray = [...given].find((name) => !known.includes(name));
+    if (stray !== undefined) fail(error, `In ${argument}: ${unknown(kind, stray, known)}`, { argument });
+  }
+
   // The ends of an interval such as "(0, 1]".
   function ends(interval) {
     const parts = /^[([]([^,]+),([^,]+)[)\]]$/.exec(interval)?.slice(1);
     const both = parts?.map((end) => Number(end.replace("inf", "Infinity")));
     if (!both || both.some(Number.isNaN)) {
-      fail("ParameterError", `Cannot read the interval ${quote(interval)}. Write it as text, like '(0, 1]' or '[0, inf)'.`);
+      fail(
+        "ParameterError",
+        `Cannot read the interval ${quote(interval)}. Write it as text, like '(0, 1]' or '[0, inf)'.`,
+      );
     }
     return both;
   }
@@ -93,11 +109,25 @@
     const above = value > low || (value === low && interval.startsWith("["));
     const below = value < high || (value === high && interval.endsWith("]"));
     if (!above || !below) {
-      const percent = high === 1 && value > 1.5 && value < 100 ? ` If that is a percentage, write ${general(value / 100)}.` : "";
+      const percent =
+        high === 1 && value > 1.5 && value < 100 ? ` If that is a percentage, write ${general(value / 100)}.` : "";
       fail("ParameterError", `${name} = ${general(value)} is out of range: it must lie in ${interval}.${percent}`);
     }
     return value;
   }
 
-  Object.assign(lab, { fail, decline, within, quote, general, listed, closest, unknown, ends, number });
-})((globalThis.rbcLab ??= {}));
+  Object.assign(lab, {
+    fail,
+    decline,
+    tooClose,
+    within,
+    quote,
+    general,
+    listed,
+    closest,
+    unknown,
+    requireKnown,
+    ends,
+    number,
+  });
+})(globalThis.rbcLab);

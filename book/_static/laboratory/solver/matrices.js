@@ -1,11 +1,11 @@
 // Small dense linear algebra. A matrix is an array of rows.
 ((lab) => {
-  const SINGULAR = 1e-12; // a reciprocal condition number below this leaves fewer than four good digits
+  const SINGULAR = 1e-12; // a pivot below this, in a balanced matrix, leaves fewer than four good digits
+  const TOLERANCE = 1e-9; // the largest residual that passes, as a share of its equation's size
 
   const filled = (n, value) => new Array(n).fill(value);
   const range = (n) => filled(n, 0).map((_, i) => i);
   const zeros = (rows, columns) => range(rows).map(() => filled(columns, 0));
-  const identity = (n) => range(n).map((i) => range(n).map((j) => Number(i === j)));
   const pick = (items, places) => places.map((i) => items[i]);
   const total = (vector) => vector.reduce((sum, x) => sum + x, 0);
   const largest = (vector) => vector.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
@@ -25,74 +25,68 @@
     return A.map((row) => times(columns, row));
   }
 
-  // Replace two vectors by their rotation through the angle of this cosine and sine.
-  function rotate(a, b, cosine, sine) {
-    for (let k = 0; k < a.length; k++) {
-      const x = a[k];
-      a[k] = cosine * x + sine * b[k];
-      b[k] = cosine * b[k] - sine * x;
-    }
-  }
-
-  // Gauss and Jordan's elimination with partial pivoting.
-  function invert(A) {
+  // Gauss and Jordan's elimination with partial pivoting, on the columns in `order`. One with no pivot is `free`, and
+  // its row of the inverse is zero. `idle` holds the combinations of A's rows that vanish. `sign` is the determinant's.
+  function invert(A, order = range(A.length), floor = SINGULAR) {
     const n = A.length;
-    const rows = identity(n).map((row, i) => A[i].concat(row));
-    let sign = 1; // of the determinant
-    for (let j = 0; j < n; j++) {
-      let best = j;
-      for (let i = j + 1; i < n; i++) if (Math.abs(rows[i][j]) > Math.abs(rows[best][j])) best = i;
-      [rows[j], rows[best]] = [rows[best], rows[j]];
-      const [top, pivot] = [rows[j], rows[j][j]];
-      sign *= Math.sign(pivot) * (best === j ? 1 : -1);
-      for (let k = j; k < 2 * n; k++) top[k] /= pivot;
+    const [store, live, pivots] = [new Float64Array(2 * n * n), new Int32Array(2 * n), new Map()];
+    const rows = A.map((_, i) => store.subarray(2 * n * i, 2 * n * (i + 1)));
+    rows.forEach((row, i) => {
+      row.set(A[i]);
+      row[n + i] = 1;
+    });
+    let sign = 1;
+    for (const j of order) {
+      const next = pivots.size;
+      let best = next;
+      for (let i = next; i < n; i++) if (Math.abs(rows[i][j]) > Math.abs(rows[best][j])) best = i;
+      const [top, pivot] = [rows[best], rows[best][j]];
+      if (!(Math.abs(pivot) > floor)) continue;
+      [rows[next], rows[best]] = [top, rows[next]];
+      sign *= Math.sign(pivot) * (best === next ? 1 : -1);
+      pivots.set(j, top);
+      let count = 0; // most of a row is zero, so list the rest
+      for (let k = 0; k < 2 * n; k++) if (top[k] !== 0) top[(live[count++] = k)] /= pivot;
       for (const row of rows) {
         const multiple = row[j];
-        if (row !== top && multiple !== 0) for (let k = j; k < 2 * n; k++) row[k] -= multiple * top[k];
+        if (row !== top && multiple !== 0) for (let k = 0; k < count; k++) row[live[k]] -= multiple * top[live[k]];
       }
     }
-    const inverse = rows.map((row) => row.slice(n));
-    const norm = (B) => largest(range(n).map((j) => B.reduce((sum, row) => sum + Math.abs(row[j]), 0)));
-    const condition = norm(A) * norm(inverse);
-    return { inverse, sign, condition, regular: condition < 1 / SINGULAR };
+    const right = (row) => A.map((_, j) => (row ? row[n + j] : 0));
+    const inverse = A.map((_, j) => right(pivots.get(j)));
+    return { inverse, sign, free: order.filter((j) => !pivots.has(j)), idle: rows.slice(pivots.size).map(right) };
   }
 
-  // Hestenes's one-sided Jacobi method. It returns A's singular `value` and vectors, the smallest first.
-  function singular(A) {
-    const columns = transpose(A);
-    const rights = identity(columns.length);
-    const noise = 1e-34 * total(columns.map((column) => dot(column, column)));
-    for (let sweep = 0, turned = true; sweep < 40 && turned; sweep++) {
-      turned = false;
-      const squares = columns.map((column) => dot(column, column));
-      for (let j = 1; j < columns.length; j++) {
-        for (let i = 0; i < j; i++) {
-          const cross = dot(columns[i], columns[j]);
-          if (!(cross * cross > 1e-30 * squares[i] * squares[j]) || Math.min(squares[i], squares[j]) < noise) continue;
-          const angle = Math.atan((2 * cross) / (squares[i] - squares[j])) / 2;
-          for (const vectors of [columns, rights]) rotate(vectors[i], vectors[j], Math.cos(angle), Math.sin(angle));
-          for (const k of [i, j]) squares[k] = dot(columns[k], columns[k]);
-          turned = true;
-        }
-      }
+  // For each row, the column matched with it through a nonzero entry, if any. Kuhn's augmenting paths serve the
+  // earlier columns first.
+  function matching(pattern) {
+    const owner = [];
+    const match = (j, seen) =>
+      pattern.some((row, i) => {
+        if (!row[j] || seen.has(i) || (owner[i] !== undefined && !match(owner[i], seen.add(i)))) return false;
+        return (owner[i] = j) >= 0;
+      });
+    pattern.forEach((_, j) => match(j, new Set()));
+    return owner;
+  }
+
+  // A scale for each equation and a unit for each unknown, under which the `sizes` in every row and column add up
+  // to about one: Sinkhorn and Knopp's iteration, from a first idea of the units. It would diverge on rows and columns
+  // that have no match, so those are scaled afterwards.
+  function balance(sizes, first) {
+    const owner = matching(sizes);
+    const matched = entrywise(sizes, (x, i, j) => (x && owner[i] !== undefined && owner.includes(j) ? x : 0));
+    const columns = transpose(matched);
+    let units = first.map((x) => x || 1);
+    for (let sweep = 0; ; sweep++) {
+      const weights = times(matched, units).map((x) => x && 1 / x);
+      const sums = times(columns, weights);
+      const isLast = sweep === 500 || sums.every((x, j) => !x || Math.abs(x * units[j] - 1) < 0.1);
+      units = (isLast ? times(transpose(sizes), weights) : sums).map((x, j) => (x ? 1 / x : units[j]));
+      if (isLast) return [times(sizes, units).map((x) => x || 1), units];
     }
-    const triples = columns.map((column, j) => {
-      const value = Math.sqrt(dot(column, column));
-      return { value, left: column.map((x) => x / value), right: rights[j] };
-    });
-    const floor = SINGULAR * largest(triples.map(({ value }) => value));
-    return triples.map((triple) => ({ ...triple, isZero: triple.value <= floor })).sort((a, b) => a.value - b.value);
   }
 
-  // Orthonormal vectors that A sends to zero.
-  const nullSpace = (A) => singular(A).filter(({ isZero }) => isZero).map(({ right }) => right);
-
-  function pseudoInverse(A) {
-    const kept = singular(A).filter(({ isZero }) => !isZero);
-    const rights = transpose(kept.map(({ right, value }) => right.map((x) => x / value)), A[0].length);
-    return product(rights, kept.map(({ left }) => left), A.length);
-  }
-
-  Object.assign(lab, { SINGULAR, filled, range, zeros, identity, pick, total, largest, entrywise, transpose });
-  Object.assign(lab, { dot, times, product, rotate, invert, singular, nullSpace, pseudoInverse });
-})(globalThis.rbcLab);
+  Object.assign(lab, { SINGULAR, TOLERANCE, filled, range, zeros, pick, total, largest, entrywise, transpose });
+  Object.assign(lab, { dot, times, product, invert, matching, balance });
+})((globalThis.rbcLab ??= {}));

@@ -1,6 +1,10 @@
 // Read an equation into a tree. Nothing is evaluated. The twin of rbc/model/parser.py.
 ((lab) => {
-  const { fail, quote, COMPARISONS, FUNCTIONS, RESERVED, SIGNATURES, SYNONYMS } = lab;
+  const { fail, quote, SIGNATURES } = lab;
+  const SYNONYMS = new Map(Object.entries({ ln: "log", STEADY_STATE: "steady_state" }));
+  const FUNCTIONS = new Set([...SIGNATURES.map((signature) => signature.split(" ")[0]), ...SYNONYMS.keys()]);
+  const RESERVED = new Set(["exp", "log", "log10", "sqrt", "steady_state", ...SYNONYMS.keys()]);
+  const COMPARISONS = ["<", ">", "<=", ">=", "==", "!="];
   const [MAX_LENGTH, MAX_NESTING, MAX_FACTORS, MAX_SHIFT] = [20000, 50, 200, 200];
   const NAME = String.raw`_?[\p{L}\p{Nl}\p{No}][\p{L}\p{N}_]*`;
   const NUMBER = String.raw`(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?`;
@@ -66,7 +70,8 @@
     expect(token) {
       if (this.sees(token)) return this.take();
       if (this.sees("=", ...COMPARISONS)) this.fail("an equation has one '=', outside all parentheses");
-      if (["E", "Et", "E_t"].includes(this.tokens[this.at - 1])) this.fail("expectations are implied, so write x(+1) alone");
+      if (["E", "Et", "E_t"].includes(this.tokens[this.at - 1]))
+        this.fail("expectations are implied, so write x(+1) alone");
       if (this.sees("", ")")) this.fail("the parentheses do not match");
       if (/^[(\p{L}\p{N}]/u.test(this.next)) this.fail("an operator is missing. Write multiplication as *");
       return this.refuseSymbol();
@@ -137,7 +142,8 @@
       if (this.sees("(")) return this.inside(false)[0];
       if (isName(this.next)) return this.word(this.take());
       if (isNumber(this.next)) {
-        if (!Number.isFinite(Number(this.next)) || this.next.length > 50) this.fail("the number is too large or too long");
+        if (!Number.isFinite(Number(this.next)) || this.next.length > 50)
+          this.fail("the number is too large or too long");
         return node("number", this.take());
       }
       if (this.sees("", ...")+-*/^=,")) this.fail("a number or a name is missing");
@@ -190,7 +196,8 @@
             `${name}(+1) or ${name}(-1). To multiply, write ${name}*(...). Expectations are implied`,
         );
       }
-      if (date.length > 9 || Math.abs(date) > MAX_SHIFT) this.fail(`the limit on a lead or a lag is ${MAX_SHIFT} periods`);
+      if (date.length > 9 || Math.abs(date) > MAX_SHIFT)
+        this.fail(`the limit on a lead or a lag is ${MAX_SHIFT} periods`);
       this.at += this.peek().length;
       return Number(date);
     }
@@ -208,5 +215,6 @@
     return tree;
   }
 
+  Object.assign(lab, { FUNCTIONS, RESERVED, COMPARISONS, node });
   Object.assign(lab, { isName, isNumber, walk, namesIn, dated, wordsIn, undatedWords, parse, expression });
 })(globalThis.rbcLab);

@@ -2,7 +2,7 @@
 //
 //   rbcLab.solve({equations, parameters, shocks, predetermined, guess}).irf("a", 0.01, 40)
 ((lab) => {
-  const { fail, listed, number, pick, quote, times, unknown } = lab;
+  const { fail, listed, number, quote, requireKnown, unknown } = lab;
   const ARGUMENTS = "equations parameters shocks predetermined guess bounds states order levels earlier".split(" ");
   const MAX_PERIODS = 10000;
 
@@ -26,16 +26,13 @@
   function named(equations) {
     const numbered = Array.isArray(equations) && equations.map((text, i) => [`${i + 1}`, text]);
     const pairs = numbered || (typeof equations === "object" ? [...mapping("equations", equations)] : []);
-    if (!pairs.length) fail("EquationError", "equations must be a list or a dictionary that holds one string for each equation.");
+    if (!pairs.length)
+      fail("EquationError", "equations must be a list or a dictionary that holds one string for each equation.");
     for (const [name, text] of pairs) {
-      if (typeof text !== "string") fail("EquationError", `Equation ${quote(name)} must be text, such as 'Y = K^theta', not ${text}.`);
+      if (typeof text !== "string")
+        fail("EquationError", `Equation ${quote(name)} must be text, such as 'Y = K^theta', not ${text}.`);
     }
     return pairs;
-  }
-
-  function requireKnown(error, argument, kind, given, known) {
-    const stray = [...given].find((name) => !known.includes(name));
-    if (stray !== undefined) fail(error, `In ${argument}: ${unknown(kind, stray, known)}`, { argument });
   }
 
   function readGuess(given, variables) {
@@ -44,7 +41,9 @@
     try {
       for (const [name, value] of guess) number(name, value);
     } catch (error) {
-      fail("SteadyStateError", `In guess: ${error.message} The parameters may allow no steady state.`, { argument: "guess" });
+      fail("SteadyStateError", `In guess: ${error.message} The parameters may allow no steady state.`, {
+        argument: "guess",
+      });
     }
     return guess;
   }
@@ -54,7 +53,7 @@
 
     constructor(rule, facts) {
       this.#rule = rule;
-      Object.assign(this, facts, { roots: rule.moduli });
+      Object.assign(this, facts);
     }
 
     #byName(value) {
@@ -63,16 +62,18 @@
 
     // Each variable's response to one innovation, with the impact first.
     irf(shock, size, periods = 100) {
-      const [{ T, U, lagged }, known] = [this.#rule, Object.keys(this.shocks)];
-      if (!Number.isInteger(periods) || periods < 1) fail("ParameterError", `periods must be a whole number, 1 or more, not ${periods}.`);
+      const known = Object.keys(this.shocks);
+      if (!Number.isInteger(periods) || periods < 1)
+        fail("ParameterError", `periods must be a whole number, 1 or more, not ${periods}.`);
       if (periods > MAX_PERIODS) lab.decline("ParameterError", `The limit on periods in a page is ${MAX_PERIODS}.`);
-      if (!known.length) fail("ParameterError", "The model has no shocks to respond to. Add one to an equation and to shocks=.");
-      shock ??= known.length === 1 ? known[0] : fail("ParameterError", `Name the shock. The model has: ${listed(known)}.`);
+      if (!known.length)
+        fail("ParameterError", "The model has no shocks to respond to. Add one to an equation and to shocks=.");
+      shock ??=
+        known.length === 1 ? known[0] : fail("ParameterError", `Name the shock. The model has: ${listed(known)}.`);
       if (!known.includes(shock)) fail("ParameterError", unknown("shock", shock, known));
-      const impulse = number("size", size ?? this.shocks[shock]);
-      const path = [U.map((row) => row[known.indexOf(shock)] * impulse)];
-      while (path.length < periods) path.push(times(T, pick(path.at(-1), lagged)));
-      return this.#byName((i) => path.map((row) => row[i] + 0)); // adding zero turns -0 into 0
+      const response = lab.respond(this.#rule, known.indexOf(shock), number("size", size ?? this.shocks[shock]));
+      const path = lab.range(periods).map(() => response.next().value);
+      return this.#byName((i) => path.map((row) => row[i]));
     }
 
     // Each variable's std, relative_std, correlation and autocorrelation, after the HP filter.
@@ -85,39 +86,40 @@
   }
 
   // `earlier` holds parameters at which the guess is exact, as Model.replace knows them.
-  function solve(model) {
-    const stray = [...mapping("The model", model).keys()].find((key) => !ARGUMENTS.includes(key));
+  function solve(given) {
+    const stray = [...mapping("The model", given).keys()].find((key) => !ARGUMENTS.includes(key));
     if (stray !== undefined) lab.decline("ParameterError", unknown("argument", stray, ARGUMENTS));
-    const equations = named(model?.equations);
-    const [definitions, bounds] = [mapping("parameters", model.parameters), mapping("bounds", model.bounds)];
+    const equations = named(given?.equations);
+    const [definitions, bounds] = [mapping("parameters", given.parameters), mapping("bounds", given.bounds)];
     requireKnown("ParameterError", "bounds", "parameter", bounds.keys(), [...definitions.keys()]);
-    const parameters = lab.resolve(definitions, bounds);
-    const shocks = lab.deviations(mapping("shocks", model.shocks), parameters);
-    const structure = lab.structureOf({
-      equations,
+    const [parameters, shocks] = lab.resolve(definitions, mapping("shocks", given.shocks), bounds);
+    const model = lab.declare(equations, {
       parameters: [...parameters.keys()],
       shocks: [...shocks.keys()],
-      ...Object.fromEntries(["predetermined", "states", "order"].map((key) => [key, names(key, model[key])])),
+      ...Object.fromEntries(["predetermined", "states", "order"].map((key) => [key, names(key, given[key])])),
     });
-    const { variables } = structure;
-    const levels = model.levels === "all" ? variables : names("levels", model.levels);
+    const { variables } = model;
+    const levels = given.levels === "all" ? variables : names("levels", given.levels);
     requireKnown("EquationError", "levels", "variable", levels, variables);
 
     try {
-      const [vector, before] = [[...parameters.values()], mapping("earlier", model.earlier)];
-      const earlier = before.size ? [...parameters].map(([name, value]) => before.get(name) ?? value) : null;
-      const { values, slopes } = lab.search(structure, vector, readGuess(model.guess, variables), earlier);
-      const warnings = [...lab.doubtShocks(structure), ...lab.doubtKinks(structure, values, vector)];
+      const before = mapping("earlier", given.earlier);
+      const earlier = before.size ? new Map([...parameters, ...before]) : null;
+      const { values } = lab.steadyState(model, parameters, readGuess(given.guess, variables), earlier);
+      const results = model.formulas.map((formula) => formula.evaluate(lab.atRest(values, parameters)));
+      const warnings = [...lab.doubtShocks(model), ...lab.doubtKinks(model, results)];
       const inLevels = variables.filter((name, i) => levels.includes(name) || values[i] === 0);
       const units = variables.map((name, i) => (inLevels.includes(name) ? 1 : values[i]));
-      const rule = lab.decisionRule(structure, structure.terms.map(({ column }, i) => slopes[i] * (units[column] ?? 1)));
-      if ((model.levels ?? null) === null) warnings.push(...lab.doubtUnits(structure, values, rule, [...shocks.values()]));
+      const system = model.system(({ row, k, column }) => results[row].slopes[k] * (units[column] ?? 1));
+      const rule = lab.decisionRule(model, system);
+      if ((given.levels ?? null) === null) warnings.push(...lab.doubtUnits(model, values, rule, [...shocks.values()]));
       return new Solution(rule, {
         variables: [...variables],
         reference: ["Y", "y"].find((name) => variables.includes(name)) ?? variables[0],
         parameters: Object.fromEntries(parameters),
         shocks: Object.fromEntries(shocks),
         steadyState: Object.fromEntries(variables.map((name, i) => [name, values[i]])),
+        states: lab.pick(model.names, model.lagged),
         inLevels,
         warnings,
       });
