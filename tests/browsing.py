@@ -30,9 +30,10 @@ def chromium(path):
 
 
 @contextmanager
-def offline(browser):
+def offline(browser, **device):
     """Yield a laptop's page with the network off. Afterwards, require that it missed nothing and raised no error."""
-    page, faults = browser.new_page(offline=True, viewport={"width": 1280, "height": 900}), []
+    laptop = {"viewport": {"width": 1280, "height": 900}}
+    page, faults = browser.new_page(offline=True, **laptop | device), []
     page.set_default_timeout(120_000)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("requestfailed", lambda request: faults.append(request.url))

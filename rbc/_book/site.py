@@ -1,7 +1,9 @@
 """A Sphinx extension that makes plain notebooks read well as a site."""
 
 import os
+import shutil
 from html import escape
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -12,6 +14,9 @@ from rbc._book.parallel import use_two_cores
 from rbc._book.repository import add_buttons
 from rbc.display.explorer import STATIC
 
+# Shipped from here, and not in book/_static, so that a reader's older copy has them.
+ASSETS = ("sideways.js", "sideways.css")
+
 
 def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx. The notebooks' kernels inherit the environment."""
@@ -21,10 +26,22 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("config-inited", add_buttons)
     app.connect("env-before-read-docs", use_two_cores)
     app.connect("doctree-read", _describe_figures)
+    app.connect("doctree-read", _name_folded_results)
     app.connect("doctree-resolved", _link_items)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("doctree-resolved", _fold_solutions)
+    app.add_js_file("rbc-sideways.js", loading_method="defer")
+    app.add_css_file("rbc-sideways.css")
+    app.connect("build-finished", _copy_assets)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _copy_assets(app: Any, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    for name in ASSETS:
+        copy = Path(app.outdir, "_static", f"rbc-{name}")
+        shutil.copyfile(Path(__file__).with_name(name), copy)
 
 
 def _describe_figures(_app: Any, doctree: nodes.document) -> None:
@@ -39,6 +56,15 @@ def _describe_figures(_app: Any, doctree: nodes.document) -> None:
             if "image/png" in forms and "text/plain" in forms:
                 for image in forms["image/png"].findall(nodes.image):
                     image["alt"] = forms["text/plain"].astext().partition("\n")[0]
+
+
+def _name_folded_results(app: Any, doctree: nodes.document) -> None:
+    """Say so where a fold holds a cell's result as well as its code."""
+    for cell in doctree.findall(nodes.container):
+        is_unnamed = cell.get("prompt_show") == app.config.nb_code_prompt_show
+        if is_unnamed and cell["hide_mode"] == "all" and len(cell) > 1:
+            cell["prompt_show"] += " and result"
+            cell["prompt_hide"] += " and result"
 
 
 def _link_items(_app: Any, doctree: nodes.document, _name: str) -> None:

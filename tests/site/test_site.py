@@ -13,6 +13,7 @@ import browsing
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted(path.stem for path in (ROOT / "book").glob("[!._]*.*"))
+PHONE = {"width": 390, "height": 800}
 
 # What is wider than its box, and so scrolls or is cut off. MathJax clips on purpose its long braces and its text for
 # screen readers. A formula itself scrolls in its mjx-container or its div.
@@ -44,6 +45,15 @@ def visit(browser, site):
             return page
 
         yield go
+
+
+@pytest.fixture
+def phone(browser, site):
+    """Chapter 8 on a touch screen."""
+    with browsing.offline(browser, viewport=PHONE, has_touch=True) as page:
+        page.goto((site / "08-cash-in-advance.html").as_uri())
+        page.evaluate("async () => { await MathJax.startup.promise }")
+        yield page
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -81,7 +91,7 @@ def test_a_page_works_offline_and_fits_a_laptop_and_a_phone(visit, name):
         }).map(slider => slider.previousSibling.textContent)"""
     )
     assert not dead
-    page.set_viewport_size({"width": 390, "height": 800})
+    page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
     page.set_viewport_size({"width": 1280, "height": 900})
@@ -97,6 +107,57 @@ def test_wide_code_a_wide_formula_and_a_wide_table_would_be_noticed(visit):
         before = page.evaluate(SIDEWAYS)
         page.locator(f"{wide}:visible").first.evaluate("element => element.append('0'.repeat(200))")
         assert len(page.evaluate(SIDEWAYS)) > len(before), wide
+
+
+def test_a_phone_enlarges_a_figure_by_touch_and_by_keyboard(phone):
+    cell = phone.locator('[id="figure-8.1"]')
+    picture, box = cell.locator("img"), cell.locator(".rbc-figure")
+    small = picture.bounding_box()["width"]
+
+    picture.tap(position={"x": small - 20, "y": 60})
+    assert picture.bounding_box()["width"] > 2 * small and phone.evaluate("document.documentElement.scrollWidth") <= 390
+    assert box.evaluate("box => box.scrollLeft") > small  # at the panel that was tapped
+    cell.get_by_role("button", name="Fit figure to screen").tap()
+    assert picture.bounding_box()["width"] == small
+
+    cell.get_by_role("button", name="Enlarge figure").press("Enter")
+    assert box.evaluate("box => box.scrollLeft") == 0
+    phone.keyboard.press("ArrowRight")
+    expect(box).not_to_have_js_property("scrollLeft", 0)
+    assert phone.url.endswith("08-cash-in-advance.html")
+
+    phone.set_viewport_size({"width": 1280, "height": 900})
+    expect(cell.locator(".rbc-enlarge")).to_be_hidden()
+    expect(cell.locator(".rbc-more-left, .rbc-more-right")).to_have_count(0)
+
+
+def test_a_phone_marks_each_edge_that_hides_something(phone):
+    phone.locator("div.math:visible").first.scroll_into_view_if_needed()
+    for wide in ("div.math mjx-math", "div.highlight pre", ".rbc-table td"):
+        inside = phone.locator(f"{wide}:visible").first
+        inside.evaluate("element => element.append('0'.repeat(200))")
+        phone.set_viewport_size(PHONE | {"width": phone.viewport_size["width"] - 1})  # as if the phone had turned
+        frame = inside.locator("xpath=ancestor::div[contains(@class, 'rbc-sideways')]")
+        expect(frame).to_have_class("rbc-sideways rbc-more-right")
+        frame.locator("> *").evaluate("box => box.scrollLeft = box.scrollWidth")
+        expect(frame).to_have_class("rbc-sideways rbc-more-left")
+
+
+def test_a_phone_puts_equations_that_share_a_line_under_one_another(phone):
+    size = r"""async tex => {
+        const formula = document.querySelector("article").appendChild(document.createElement("div"));
+        formula.textContent = `\\[${tex}\\]`;
+        await rbcTypeset(formula);
+        return formula.querySelector("mjx-math").offsetHeight;
+    }"""
+    assert phone.evaluate(size, r"a = b, \qquad c = d") > 2 * phone.evaluate(size, "a = b, c = d")
+
+
+def test_a_fold_says_when_it_holds_a_result(visit):
+    labels = "details.hide:has(.cell_output) > summary .collapsed"
+    for name in ("07-linear-quadratic", "08-cash-in-advance"):
+        texts = visit(name).locator(labels).all_text_contents()
+        assert texts and "Show code" not in texts
 
 
 def test_the_first_screen_does_not_wait_for_the_rest_of_the_maths(visit):
