@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import minimize_scalar
 
 import rbc
 from chapter_code import names_in
@@ -40,6 +41,7 @@ def test_what_the_explorer_promises(page):
         return page.per_unit_spent(page.model.replace(parameters={"chi": chi, "rho": rho})).loc[0]
 
     assert impact(0.7, 0)[["Y", "I"]].tolist() == approx([0.04, -0.95], abs=0.005)
+    assert page.per_unit_spent(page.model.replace(parameters={"rho": 0}))["Y"].sum() < 0
     assert impact(0, 1)["I"] > 0.3
     assert 0.95 < impact(0.95, 1)["Y"] < 1
 
@@ -62,6 +64,40 @@ def test_the_multiplier_on_impact_and_who_pays(page):
     habits, none = page.impact["Habits"], page.impact["No habits"]
     assert [habits["Y"], none["Y"]] == approx([0.4, 0.4], abs=0.02)
     assert 1 < none["C"] / none["I"] < 1.5 and habits["I"] / habits["C"] > 4
+
+
+def test_ten_years_give_less_than_the_impact_and_indivisible_labour_doubles_both(page):
+    habits, none, indivisible = page.impact.values()
+    assert [habits["Y, ten years"], none["Y, ten years"]] == approx([0.3, 0.3], abs=0.02)
+    assert all(indivisible[column] > 2 * habits[column] for column in ("Y", "Y, ten years"))
+    goods = page.solution.irf("spending", periods=40).sum() * page.model.steady_state
+    assert habits["Y, ten years"] == approx(goods["Y"] / goods["G"])
+
+
+def test_the_multiplier_grows_with_persistence_and_with_the_elasticity_of_hours(page):
+    divisible, indivisible = (
+        np.array([page.per_unit_spent(economy.replace(parameters={"rho": rho})).loc[0] for rho in page.persistences])
+        for economy in (page.model, page.economies["Habits, indivisible"])
+    )
+    for output, consumption, _ in (divisible.T, indivisible.T):
+        assert (np.diff(output) > 0).all() and (consumption < 0).all()
+    assert (indivisible[:, 0] > divisible[:, 0]).all() and indivisible[-1, 0] == approx(1.5, abs=0.05)
+
+
+def test_only_the_third_check_sees_a_slip_in_the_habit(page):
+    slip = page.model.replace(equations={"habit": "mu = 1/(C - chi*C(-1)) + beta*chi/(C(+1) - chi*C)"})
+    plain = slip.replace(parameters={"chi": 0, "s": 0}).solve().irf("technology", size=0.01)
+    assert np.allclose(plain[page.hansen.columns], page.hansen)
+    audited = slip.replace(equations={"budget": page.budget}, guess={"gap": 0})
+    assert np.allclose(audited.solve().irf("technology")["gap"], 0)
+    assert not slip.log_linear().check("habit", page.answer)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_net_rate_is_reported_in_proportion_with_no_warning(page):
+    net = page.model.replace(equations={"net": "i = r - delta"})
+    path, bar = net.solve().irf("technology"), net.steady_state
+    assert bar["i"] == approx(0.010, abs=5e-4) and np.allclose(path["i"], path["r"] * bar["r"] / bar["i"])
 
 
 def test_spending_lowers_the_correlation_of_hours_and_wages_but_not_below_zero(page):
@@ -132,3 +168,16 @@ def test_a_balanced_budget_is_indeterminate_just_above_capitals_share(page):
     assert page.taxed(0.1).steady_state["tau"] == approx(0.1 / 0.64)
     with pytest.raises(rbc.IndeterminacyError):
         page.taxed(0.25).solve()
+
+
+def test_a_tax_on_wages_turns_the_multiplier_negative(page):
+    lump_sum = page.economies["Habits, indivisible"].replace(parameters={"chi": 0, "s": 0.1})
+    assert page.per_unit_spent(lump_sum)["Y"][0] == approx(0.78, abs=0.005) and page.effect["Y"] < 0
+
+
+def test_uniqueness_returns_at_the_top_of_the_laffer_curve(page):
+    peak = minimize_scalar(lambda s: -page.taxed(s).steady_state["G"], bounds=(0.3, 0.6)).x
+    assert page.taxed(peak).steady_state["tau"] == approx(0.73, abs=0.005)
+    with pytest.raises(rbc.IndeterminacyError):
+        page.taxed(peak - 0.001).solve()
+    assert page.per_unit_spent(page.taxed(peak + 0.001))["Y"][0] > 0

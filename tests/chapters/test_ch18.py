@@ -78,6 +78,9 @@ def test_the_formula_sorts_every_rule_on_the_map(page):
     assert len(page.rules) * len(page.unique) == 440
     for name, economy in page.economies.items():
         assert (page.unique[name] == (page.rules["phi_pi"] > page.least_phi_pi(economy, page.rules["phi_y"]))).all()
+        for rule in page.rules[~page.unique[name]].to_dict("records"):  # the legend says many, and not none
+            with pytest.raises(rbc.IndeterminacyError):
+                economy.replace(parameters=rule).solve()
     assert [page.least_phi_pi(e, 0.125) for e in page.economies.values()] == approx([0.99, 0.98], abs=0.002)
 
 
@@ -91,9 +94,12 @@ def test_the_boundary_is_sharp_whatever_the_smoothing(page, theta, rho_R):
         economy.replace(parameters={"phi_pi": least - 1e-3}).solve()
 
 
-def test_the_principle_is_not_enough_when_capital_is_free_to_jump():
+@pytest.mark.parametrize("kappa", [0, 0.5])
+def test_the_principle_is_not_enough_with_capital_and_stickier_prices(kappa):
+    rule = dict(kappa=kappa, rho=0.9, rho_R=0, phi_y=0, phi_pi=1.5)
+    assert new_keynesian(theta=1e-7, **rule).solve()
     with pytest.raises(rbc.IndeterminacyError):
-        new_keynesian(kappa=0, rho=0.85, rho_R=0, phi_y=0, phi_pi=1.5).solve()
+        new_keynesian(**rule).solve()
 
 
 def test_what_the_three_shocks_are_said_to_do(page):
@@ -118,18 +124,19 @@ def test_what_the_rules_explorer_promises(page):
 
 
 def test_what_became_of_the_eleven_percent(page):
-    output, per_inflation = page.effects.loc["Output"], page.effects.loc["Output per unit of inflation"]
+    output, per_inflation = page.effects.loc["Output"], page.effects.loc["Output / inflation"]
     chapter_10, slowed, spike, here = page.effects.columns
     assert output[chapter_10] == approx(rbc.models.staggered_prices().solve().S.loc["Y", "g"])
-    assert output[chapter_10] / output[here] == approx(9.4, abs=0.05)
-    assert per_inflation[chapter_10] / per_inflation[here] == approx(3.3, abs=0.05)
-    assert per_inflation[[slowed, here]].tolist() == approx([4, 4], abs=0.5)
-    assert per_inflation[[chapter_10, spike]].min() > 9
+    dose = page.effects.loc["Inflation", chapter_10] / page.effects.loc["Inflation", here]
+    assert (round(dose, 1), round(dose * output[here], 1)) == (2.9, 3.5)
+    assert per_inflation[here] > per_inflation[slowed] and per_inflation[spike] < per_inflation[chapter_10]
     assert [output[chapter_10] / output[slowed], output[spike] / output[here]] == approx([6, 3], abs=0.3)
     prices = {name: irf["inflation"].sum() for name, irf in page.easings.items()}
     assert prices[chapter_10] / prices[here] == approx(output[chapter_10] / output[here], rel=0.02)
     lottery = page.model.replace(equations={"labour": "-B*C = w"}, parameters={"B": -2.5805, "A": None})
-    assert 100 * lottery.solve().irf("policy", -0.0025).loc[0, "Y"] == approx(output[here], rel=0.2)
+    impacts = (lottery.replace(parameters={"kappa": kappa}).solve().irf("policy").loc[0] for kappa in (0, 0.5))
+    free, costly = (impact["Y"] / impact["inflation"] for impact in impacts)
+    assert round(free) == 20 > per_inflation[chapter_10] and costly > per_inflation[slowed]
 
 
 @pytest.mark.parametrize("kappa", [0, 0.5])
@@ -158,8 +165,22 @@ def test_exercise_b_trend_inflation_wastes_inputs_and_raises_the_bar(page):
     waste, least = page.trends.loc["Inputs wasted, %"], page.trends.loc["Least weight on inflation"]
     assert (waste.iloc[1:] / np.array([2, 4, 6, 8]) ** 2).is_monotonic_increasing
     assert least["2%"] < 1.5 < least["4%"] and least["8%"] > 5
-    assert page.is_unique(new_keynesian(iota=0, pibar=1.06**0.25, phi_y=0))
+    assert_allclose(least, page.trends.loc["By the principle"], atol=1e-3)
+    alone = page.trends.loc["Least with no weight on output"]
+    assert_allclose(alone[:"4%"], 1, atol=1e-3)
+    assert (alone["6%":] > 1.3).all()
     assert new_keynesian(iota=0, pibar=1.01).steady_state["mc"] < page.bar["mc"]
+
+
+@pytest.mark.parametrize("percent", [2, 6, 8])
+@pytest.mark.parametrize(
+    ("phi_y", "row"), [(0.125, "Least weight on inflation"), (0, "Least with no weight on output")]
+)
+def test_exercise_b_bisection_finds_the_only_edge(page, percent, phi_y, row):
+    economy = new_keynesian(iota=0, pibar=(1 + percent / 100) ** 0.25, phi_y=phi_y)
+    for weight in np.geomspace(0.5, 10, 20):
+        unique = page.is_unique(economy.replace(parameters={"phi_pi": weight}))
+        assert unique == (weight > page.trends.loc[row, f"{percent}%"])
 
 
 def test_exercise_c_a_rule_that_looks_ahead_has_an_upper_limit(page):

@@ -37,6 +37,8 @@ def test_after_a_war(page):
     assert [round(paths[name].loc[0, "I"], 2) for name in ("Exact", "Log-linear")] == [1.36, 1.81]
     unmade = {name: (path * bar).eval("C + I - Y")[0] for name, path in paths.items()}
     assert unmade["Log-linear"] > 0.1 and unmade["Linear in levels"] == approx(0) == unmade["Exact"]
+    left_over = (paths["Log-linear"] * bar).eval("Y - C") / (paths["Exact"] * bar)["I"]
+    assert round(100 * (left_over - 1).abs().max()) == 5
     glut = page.after_a_war(1.5)
     assert glut["Log-linear"].loc[0, "I"] > glut["Exact"].loc[0, "I"]
 
@@ -50,13 +52,15 @@ def test_the_surprise_is_chapter_3s(page):
 def test_an_announced_tax_starts_with_a_boom_and_is_cheaper_only_by_its_delay(page):
     surprise, announced = (path / page.untaxed.steady_state - 1 for path in page.reforms.values())
     assert (surprise.loc[0, ["H", "Y", "I"]] < 0).all() and (announced.loc[:4, ["H", "Y", "I"]] > 0).all(axis=None)
-    assert announced["C"][0] < 0 and announced["H"].min() < surprise["H"].min()
+    assert announced["C"][0] < 0 and (announced.min() < surprise.min())[["H", "I"]].all()
     now, later = page.tax_costs.values()
     assert [round(x, 2) for x in (now, later, now * 0.98**5)] == [0.83, 0.76, 0.75]
     assert page.cost(page.untaxed, page.reforms["By surprise"].tail(1), page.with_leisure) / now == approx(2, abs=0.2)
 
     brief = page.untaxed.transition(120, parameters={"t_w": [0.2, 0.2, 0]}) / page.untaxed.steady_state - 1
     assert brief["H"][0] < surprise["H"][0] and brief["C"][0] > surprise["C"][0] / 2
+    early = page.untaxed.transition(120, parameters={"t_w": [0] * 10 + [0.2]}) / page.untaxed.steady_state - 1
+    assert early["Y"][:10].is_monotonic_increasing and 0 < early["Y"][0] < early["Y"][9] / 5
 
 
 def test_the_cost_of_inflation_is_chapter_8s(page):
@@ -81,8 +85,15 @@ def test_the_floor_deepens_the_slump(page):
 
 
 def test_chapter_18s_numbers_would_give_a_violent_deflation(page):
-    path = page.slump(page.floored, 0.012, rho=0.75, kappa=0.5)
-    assert page.quarters_at_the_floor(path) == 4 and path["inflation"].min() ** 4 < 0.8
+    assert round(page.slump(page.floored, rho=0.75, kappa=0.5)["inflation"][0], 1) == 0.8
+
+
+def test_a_bank_that_tracks_the_natural_rate_has_no_slump(page):
+    tracking = page.free.replace(equations={"rule": f"R = max(1, d*{page.rule})"})
+    path = page.slump(tracking)
+    assert 1 < path["R"].min() < 1.001
+    assert_allclose((path / page.free.steady_state)[["Y", "inflation"]], 1)
+    assert page.fall(page.slump(tracking, 0.018)) > 0.1
 
 
 def test_the_floors_second_steady_state_is_no_end_point(page):
@@ -97,7 +108,12 @@ def test_the_floors_second_steady_state_is_no_end_point(page):
 def test_the_multiplier(page):
     floored, free = page.multipliers.to_numpy()
     assert (round(floored[1], 2), round(free[1], 2)) == (1.11, 0.65)
-    assert 0.98 < floored[0] < 1 and floored[3] == approx(free[3], abs=0.015)
+    assert 0.98 < floored[0] < 1 and floored[-1] < 0.8 * free[-1]
+    drag_at_floor, drag = (
+        (page.slump(model, G=[0] * 8 + [0.001, 0]) - page.slump(model))["Y"][:4].sum()
+        for model in (page.floored, page.free)
+    )
+    assert drag_at_floor < drag < 0
     assert round(page.multiplier(page.floored, 4, G=0.02), 2) == 0.98
     large = page.slump(page.floored, G=[0.02] * 4 + [0])
     assert page.quarters_at_the_floor(large) < 4
@@ -107,8 +123,15 @@ def test_each_quarter_of_a_promise_does_more_than_the_last(page):
     falls = [page.fall(page.slump(page.floored, promise=[1] * quarters + [0])) for quarters in range(4, 11)]
     assert falls[0] == approx(page.fall(page.slumps["With the floor"]))
     assert round(falls[3], 1) == 4.6 and falls[-1] < 0 and (np.diff(falls, 2) < 0).all()
-    held, followed = page.effects.to_numpy()
-    assert (np.diff(held) > 0).all() and round(held[-1] / held[0]) == 6 and followed[-1] < 0
+    held, followed = page.effects.loc["Rate held"], page.effects.loc["Rule followed"]
+    assert round(held[20] / held[0]) == 6 and followed[20] < 0
+    assert (np.diff([page.guidance(ahead, held=True) for ahead in range(0, 41, 2)]) > 0).all()
+
+
+def test_a_distant_cut_raises_inflation_in_most_quarters_before_it(page):
+    held = {name: [0] * 21 + [page.free.parameters[name]] for name in ("phi_pi", "phi_y")}
+    path = page.free.transition(400, shocks={"policy": [0] * 20 + [-1e-6]}, parameters=held)
+    assert (path["inflation"][:15] > page.free.steady_state["inflation"]).all()
 
 
 def test_the_exercises(page):
@@ -121,6 +144,6 @@ def test_the_exercises(page):
     assert round(stuck["q"][0], 2) == 0.8 and stuck["C"][0] < free["C"][0]
     assert_allclose(stuck["q"][~idle], 1)
 
-    quarters, falls = page.targets.to_numpy()
+    quarters, falls = page.targets.to_numpy().T
     assert quarters.tolist() == [6, 5, 4, 3, 2, 1, 1, 0] and falls[[2, 4]].round(1).tolist() == [6.6, 5.0]
     assert 400 * np.log(page.free.steady_state["R"] / page.slumps["Without it"]["R"][0]) > 10

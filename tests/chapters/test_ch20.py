@@ -42,11 +42,29 @@ def test_precautionary_saving(page):
     exact, second, mean = page.savings.to_numpy()
     assert (exact > 0).all()
     assert_allclose(second, exact, rtol=0.02)
-    assert mean[[1, 4]] == approx([0.8, 15], rel=0.06)
-    # With log utility, piling up the constant for risk explains little of the mean.
-    drift = page.crusoe(1)[0].solve(order=2).respond({"e": np.zeros(300)})["K"].iloc[-1]
-    assert 0 < 100 * drift < mean[1] / 10
+    assert mean[[1, 4]] == approx([2 * 0.37, 15], rel=0.03)
     assert page.crusoe(2)[0].replace(parameters={"eta": 1, "delta": 1}).solve(order=2).risk["K"] == approx(0, abs=1e-15)
+
+
+def test_crusoe_is_cautious_with_the_mean_of_technology_at_one_too(page):
+    process = list(page.model.equations)[-1]
+    fair = page.model.replace(equations={process: "exp(z) = 1 - rho + rho*exp(z(-1)) + e"})
+    K = fair.steady_state["K"]
+    for eta, mean in zip((0.5, 1, 2, 5, 10), page.savings.iloc[-1], strict=True):
+        second = fair.replace(parameters={"eta": eta}).solve(order=2)
+        assert second.risk["K"] > 0
+        assert mean - 100 * (second.mean["K"] / K - 1) == approx(0.37, abs=0.005)
+
+
+def test_in_logs_the_impact_on_output_hardly_depends_on_size_or_state(page):
+    second = rbc.models.hansen().solve(order=2)
+
+    def in_logs(size, before):
+        hit, spared = (second.respond({"technology": [before, e]}).loc[1, "Y"] for e in (size, 0))
+        return np.log((1 + hit) / (1 + spared)) / size
+
+    spread = np.ptp([in_logs(0.05, 0), in_logs(-0.05, 0), in_logs(0.05, -0.1)])
+    assert spread < np.ptp([impact["Y"] for impact in page.impacts.values()]) / 4
 
 
 def test_euler_errors(page):
@@ -85,7 +103,7 @@ def test_a_fair_cycle_is_welcome_if_it_is_brief_and_hours_can_move(page):
 
 def test_the_equity_premium(page):
     assets = page.assets
-    assert_allclose(assets["Premium"], assets["Surprise in μ"] * assets["Surprise in return"] / 25, rtol=1e-8)
+    assert_allclose(assets["Premium"], assets["Fall in μ"] * assets["Rise in return"] / 25, rtol=1e-8)
     plain, _, habits, costs, both = assets["Premium"]
     assert 0 < plain < 6 / 10_000 and habits < 0.002
     assert [costs, both, assets["Std of safe rate"].iloc[-1]] == approx([0.4, 2.2, 11], rel=0.04)
@@ -107,11 +125,11 @@ def test_the_rules_share_a_start_and_line_up_by_inflation(page):
     ranking = page.ranking
     for rule in page.rules.values():
         assert_allclose(rule.steady_state[list(page.sticky.variables)], page.sticky.steady_state)
-    assert ranking["Gain"].is_monotonic_decreasing and ranking["Std of inflation"].is_monotonic_increasing
+    assert ranking["Gain"].is_monotonic_decreasing and ranking["Std of Π"].is_monotonic_increasing
     assert ranking["Gain"].iloc[0] - ranking["Gain"].iloc[4] == approx(0.6, abs=0.01)
     # Wasted inputs are most of each rule's loss.
     loss = ranking["Gain"].iloc[0] - ranking["Gain"].iloc[1:]
-    assert (ranking["Mean waste"].iloc[1:] / loss).between(0.6, 1).all()
+    assert (ranking["Waste"].iloc[1:] / loss).between(0.6, 1).all()
 
 
 def test_the_short_cut_picks_the_worst_rule_at_any_size_of_shock(page):
@@ -120,7 +138,25 @@ def test_the_short_cut_picks_the_worst_rule_at_any_size_of_shock(page):
     assert page.ranking.loc[worst, "Gain"] / page.ranking.loc[worst, "Short cut"] == approx(40, rel=0.05)
     rule = page.rules[worst]
     halved = page.verdict(rule.replace(shocks={name: sd / 2 for name, sd in rule.shocks.items()}))
-    assert_allclose(pd.Series(halved).iloc[:3], page.ranking.loc[worst].iloc[:3] / 4)
+    assert_allclose(pd.Series(halved).iloc[:4], page.ranking.loc[worst].iloc[:4] / 4)
+
+
+def test_in_logs_the_short_cut_gives_another_wrong_ranking(page):
+    in_logs = page.ranking["In logs"]
+    assert in_logs.idxmax() == "Constant inflation" and (in_logs < in_logs.iloc[-1]).sum() == 2
+    assert in_logs.iloc[-1] / page.ranking["Gain"].iloc[-1] < 0.05
+    # The utility function itself, on small log deviations of either sign.
+    first, H, size = page.sticky.solve(), page.sticky.steady_state["H"], 0.01
+    paths = [s * size * first.irf(shock, periods=400) for shock in page.sticky.shocks for s in (-1, 1)]
+    utility = sum(path["C"] + 1.72 * np.log((1 - H * np.exp(path["H"])) / (1 - H)) for path in paths) / 2 / size**2
+    assert 100 * 0.99 ** np.arange(1, 401) @ utility == approx(page.short_cut(page.sticky, logs=True), rel=1e-5)
+
+
+def test_the_order_of_the_rules_is_the_same_without_shocks_to_policy(page):
+    calm = pd.Series({name: page.gain(rule.replace(shocks={"policy": 0})) for name, rule in page.rules.items()})
+    gains = page.ranking["Gain"]
+    assert calm.is_monotonic_decreasing and calm.iloc[0] == approx(gains.iloc[0])
+    assert (calm - gains).iloc[4] / (gains.iloc[0] - gains.iloc[4]) == approx(0.1, abs=0.01)
 
 
 def test_the_short_cut_lacks_only_the_means(page):
@@ -144,6 +180,7 @@ def test_a_weight_on_output_hurts_with_technology_and_helps_with_demand(page):
 def test_the_long_run_mean_reverses_the_sign(page):
     account = page.account
     assert account["From the steady state"] < 0 < account["Long-run mean"] < account["More capital"]
+    assert page.economy.solve(order=2).mean["K"] / page.bar["K"] == approx(1.0012, abs=5e-5)
 
 
 def test_idle_cash(page):

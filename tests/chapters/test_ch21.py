@@ -21,6 +21,8 @@ def page():
 
 def test_three_moments_give_three_answers(page):
     assert np.diff(sorted(page.matched.values())).min() > 0.15
+    low, high = (page.model.replace(parameters={"rho": rho}).solve().moments() for rho in (0.055, 0.065))
+    assert low.loc["growth", "std"] > page.data["growth"].std() > high.loc["growth", "std"]
 
 
 def test_the_filter_is_best_near_the_truth_and_the_smoother_is_better_still(page):
@@ -50,16 +52,20 @@ def test_growth_recovers_the_persistence_and_the_hp_cycle_does_not(page, seed):
 
 
 def test_the_explorer_of_sample_sizes(page):
-    plausible = {n: (page.profiles(n, 0.95).lines > -2) for n in (50, 800)}
+    def curves(quarters, truth):
+        return page.profiles(quarters, truth).lines.drop(columns="Threshold")
+
+    plausible = {n: curves(n, 0.95) > -2 for n in (50, 800)}
     assert plausible[50].all(axis=1).any() and not plausible[800].all(axis=1).any()
     assert (plausible[800].sum() < plausible[50].sum()).all()
     for truth in (0.9, 0.99):
-        growth, cycle = page.profiles(800, truth).lines.idxmax()
+        growth, cycle = curves(800, truth).idxmax()
         assert growth == approx(truth, abs=0.025) and cycle == approx(0.7, abs=0.051)
 
 
 def test_metropolis_by_hand_agrees_with_the_grid_unless_its_step_is_poor(page):
     assert page.both["Metropolis"] == approx(page.both["Grid"], abs=0.01)
+    assert abs(page.mean - 0.9) < 2 * page.std
     short, long = (page.metropolis(page.log_posterior, 0.3, step, 300) for step in (0.005, 3))
     assert short.nunique() > 270 and short.max() < page.mean - 3 * page.std
     assert long.nunique() < 30
@@ -72,6 +78,13 @@ def test_what_the_data_added_to_the_priors(page):
     assert draws["gamma"].mean() == approx(0.98, abs=0.01) and draws["phi_y"].quantile(0.95) < 0.03
     assert 1 / (1 - page.fit.mode["rho"]) == approx(1.4, abs=0.05)
     assert draws["rho"].quantile(0.95) < priors["rho"].ppf(0.01)
+
+
+def test_kappa_follows_its_prior_unless_prices_are_sticky(page):
+    moved = rbc.estimate(page.fit.model, page.data, page.priors | {"kappa": page.gamma_prior(2, 1)})
+    assert moved.mode["kappa"] > 3 * page.fit.mode["kappa"]
+    assert moved.log_likelihood == approx(page.fit.log_likelihood, abs=2)
+    assert page.held.mode["kappa"] > page.priors["kappa"].ppf(0.999)
 
 
 def test_the_mode_is_the_same_from_a_distant_start(page):
@@ -94,6 +107,8 @@ def test_the_blame_is_sure_within_the_model_and_changes_with_it(page):
         assert (sampled[year, "technology"] / lost > 0.8).mean() > 0.9
         assert np.ptp(verdicts.loc[year, "technology"]) > 10 * sampled[year, "technology"].std()
     assert verdicts.loc["1982"].idxmin().tolist() == ["technology", "demand", "demand"]
+    assert verdicts.loc["2008"].idxmin().tolist() == ["technology", "technology", "policy"]
+    assert verdicts["Calibrated"].unstack().idxmax(axis=1).tolist() == ["technology", "technology"]
     assert abs(verdicts.loc[("1982", "technology"), "Calibrated"]) < 0.05
     assert round(page.fit.log_likelihood - page.held.log_likelihood) == 61
 
@@ -116,10 +131,10 @@ def test_the_model_forecasts_a_little_worse_than_a_var(page):
     scores = page.scores
     ratios = scores["Model"] / scores["VAR"]
     assert (ratios > 1).sum() == 5 and (ratios > 1.1).sum() == 1
-    assert set(scores.loc["growth"].idxmin(axis=1)) == {"Old mean"}
-    assert set(scores.loc["R"].idxmin(axis=1)) == {"No change"}
-    assert (scores.loc["inflation", "Model"] < scores.loc["inflation", ["Old mean", "No change"]].min(axis=1)).all()
-    # Neither the crisis nor the choice of lags decides it.
+    assert (scores.idxmin(axis=1) == "VAR").sum() == 1
+    for series, rule in {"growth": "Last year", "inflation": "Last year", "R": "No change"}.items():
+        assert (scores.loc[series, rule] < scores.loc[series, "Model"]).all()
+    # Neither the crisis nor the choice of lags decides the race with the VAR.
     calm = page.score(page.by_model, last="2006Q4")
     for lags in (1, 2, 4):
         rival = page.score(page.autoregression(page.centred[:"1989"], lags), last="2006Q4")
@@ -139,6 +154,21 @@ def test_the_rule_and_the_shocks_both_changed(page):
     assert after["mode"]["technology"] / before["mode"]["technology"] == approx(0.5, abs=0.05)
     with pytest.raises(rbc.IndeterminacyError):
         page.fit.model.replace(parameters={"phi_pi": 0.95}).solve()
+
+
+def test_with_sticky_prices_the_eras_differ_less(page):
+    before, after = (rbc.estimate(page.held.model, part - part.mean(), page.changing) for part in page.eras.values())
+    early, late = (page.by_era[name]["mode"] for name in page.eras)
+    gap = (after.mode - before.mode)["phi_pi"]
+    assert 0 < gap < 2 * np.hypot(after.std_errors, before.std_errors)["phi_pi"] and gap < (late - early)["phi_pi"] / 2
+    assert 0 < 1 - (after.mode / before.mode)["technology"] < (1 - (late / early)["technology"]) / 2
+
+
+def test_prices_stay_flexible_with_the_error_on_employment_or_without_employment(page):
+    blurred = rbc.estimate(page.model, page.wider, page.priors | {"H": page.noisy["inflation"]}, errors={"H": 0.005})
+    parts = page.blame(blurred.model.solve(), page.wider, blurred.errors).unstack()
+    assert blurred.mode["rho"] == approx(0.2, abs=0.02) and (parts["technology"] / parts.sum(axis=1) > 0.9).all()
+    assert rbc.estimate(page.model, page.data, page.noisy, errors={"inflation": 0.005}).mode["rho"] < 0.5
 
 
 def test_employment_makes_prices_sticky(page):
