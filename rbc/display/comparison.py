@@ -66,13 +66,13 @@ def _is_long_row(record: printed.Record) -> bool:
 
 
 def _quote(marked: list[tuple[str, str, str, str]]) -> str:
-    """Give the printed values of the marked cells in a line."""
+    """Give the printed values of the marked cells in a line, if they fit one."""
+    if len(marked) > MOST_QUOTED:
+        return f"† The book differs in {len(marked)} entries, given in the fold below."
     quoted = [
         f"{text} for {', '.join(NAMES.get(name, name) for name in place if name)}"
-        for *place, text, _ in marked[:MOST_QUOTED]
+        for *place, text, _ in marked
     ]
-    if len(marked) > MOST_QUOTED:
-        quoted.append(f"and {len(marked) - MOST_QUOTED} more, in the fold below")
     return f"† The book prints {'; '.join(quoted)}." if quoted else ""
 
 

@@ -253,8 +253,14 @@ def test_exercise_10_1_dispersion_is_slight_at_low_inflation_and_ends_the_steady
     assert 10.5 < page.all_employed < page.ceiling < 11.1
 
 
+def test_figure_10_8_marginal_cost_is_near_normal_after_a_year(page):
+    for path in page.both_rules("technology", 4, 99).values():
+        assert 100 * path["mc"].abs().max() < 0.1
+
+
 def test_exercise_10_3_late_indexation_echoes(page):
     output = 100 * page.delayed.irf("money", 0.01)["Y"]
     assert output[0] == pytest.approx(13.3, abs=0.05)
     assert all(output[echo] < min(output[echo - 1], output[echo + 1]) for echo in (2, 4, 6))
-    assert -1 < page.stable["real"].min() < -0.8
+    stable = page.delayed.roots.query("kind == 'stable'")
+    assert stable["real"].min() == pytest.approx(-0.815, abs=5e-4)

@@ -173,6 +173,7 @@ def test_what_the_explorers_suggest():
     assert sticky[0] > flexible[0] > 0
     wages = output(rho_w=0.4, reset="cohort")
     prices = percent(rbc.models.staggered_prices(rho=0.4), "money")["Y"]
+    assert_allclose([prices[0], wages[0]], [1.9, 1.3], atol=0.05)
     assert wages[1] / wages[0] > 0.75 > 0.15 > prices[1] / prices[0]
 
 

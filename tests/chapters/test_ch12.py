@@ -188,7 +188,7 @@ def test_a_rule_that_feeds_a_boom_is_indeterminate(b, least):
 
 def test_filtered_alike_money_shocks_turn_consumption_against_output(page):
     data, mix, small, none = (row for _, row in page.filtered.iterrows())
-    ratios, together = ["I over Y", "H over Y"], "correlation of C with Y"
+    ratios, together = ["I: std over Y's", "H: std over Y's"], "C: correlation"
     assert (none[ratios] < data[ratios]).all() and (data[ratios] < mix[ratios]).all()
     assert mix[together] < small[together] < 0 < none[together]
 

@@ -237,8 +237,8 @@ def test_with_divisible_labour_a_fixed_rate_leaves_one_unit_root(page):
 
 def test_net_exports_are_procyclical_unless_capital_is_nimble_or_shocks_last(page):
     correlation = page.trade["X/Y: correlation with Y"]
-    assert (correlation[["Saver", "Debtor", "No bonds"]] > 0.95).all()
-    assert (correlation[["No bonds, κ = 0.25", "No bonds, γ = 0.98"]] < -0.3).all()
+    assert (correlation[["Saver", "Debtor", "Balanced"]] > 0.95).all()
+    assert (correlation[["Balanced, κ = 0.25", "Balanced, γ = 0.98"]] < -0.3).all()
     assert page.saver.solve().moments(hp=1600).loc["X", "correlation"] < -0.99  # the trap
     assert page.saver.replace(levels=["X"]).solve().moments(hp=1600).loc["X", "correlation"] > 0.99
 
@@ -311,3 +311,11 @@ def test_exercise_13_a_impatience_closes_the_model_only_if_it_depends_on_hours(p
     assert irf(by_consumption, periods=1000)["b"][999] > 1
     impacts = [100 * irf(model)["Y"][0] for model in (page.neither, by_utility, open_economy(rstar=NEUTRAL, a=1e-4))]
     assert impacts == pytest.approx([1.5, 2.1, 2.1], abs=0.05)
+
+
+def test_the_rate_on_foreign_bonds_falls_while_other_returns_rise():
+    model = open_economy_money()
+    money, foreign = irf(model, "money"), irf(model, "foreign_price")
+    falls = [-BETA * NEUTRAL * path["r_f"][0] for path in (money, foreign)]
+    assert 0 < falls[0] < money["e"][1] - money["e"][0]
+    assert 0 < 10 * falls[1] < foreign["P_star"][0] - foreign["P_star"][1]

@@ -13,6 +13,11 @@ from rbc.models import growth_with_money, hansen_indivisible
 REAL = ["K", "Y", "C", "H", "I", "r", "w"]
 
 
+@pytest.fixture(scope="module")
+def page():
+    return names_in("15-growth-with-money")
+
+
 def irf(shock="technology", **parameters):
     return growth_with_money(**parameters).solve().irf(shock, size=0.01, periods=60)
 
@@ -97,8 +102,21 @@ def test_money_held_at_the_end_of_the_quarter_always_gives_one_path(gamma, mu):
     assert np.allclose(path[REAL], 0)
 
 
-def test_curvature_dampens_hours_less_with_king_plosser_rebelo_preferences():
-    log, improving, same_log, kpr = names_in("15-growth-with-money").impact.values()
+def test_the_pages_hand_check_notices_a_forgotten_gamma(page):
+    assert page.linear.check("labour", "w = gamma*C") and not page.linear.check("labour", "w = C")
+    assert not page.linear.check("euler", "gamma*(C(+1) - C) = beta*exp(-a)*r_bar*r(+1)")
+
+
+def test_good_news_about_growth_starts_with_a_recession(page):
+    at_once, gradually = page.paths.values()
+    assert (at_once.loc[0] > 0).all()
+    assert gradually["C"][0] > 0 > gradually["Y"][0] > gradually["H"][0]
+    for path in (at_once, gradually):
+        assert path.iloc[-1].tolist() == pytest.approx([0.01, 0.01, 0.01, 0], abs=2e-4)
+
+
+def test_curvature_dampens_hours_less_with_king_plosser_rebelo_preferences(page):
+    log, improving, same_log, kpr = page.impact.values()
     assert np.allclose(log, same_log)
     assert [improving["H"] / log["H"], kpr["H"] / log["H"]] == pytest.approx([1 / 3, 2 / 3], abs=0.01)
     assert improving["C"] < log["C"] < kpr["C"]

@@ -126,12 +126,23 @@ def test_what_is_said_of_the_interest_rate_and_the_new_keynesian_economy(page):
 def test_the_us_rate_lags_output_and_no_economys_does(page):
     data = page.timing.loc[list(page.samples)]
     assert (data.idxmax(axis=1) > 0).all() and (data[4] > 0.36).all()
-    tables = (s.cross_correlations(4, hp=1600, shocks=page.common_shocks(name)) for name, s in page.solutions.items())
-    assert max(found.loc["R", 4] for found in tables if "R" in found.index) == approx(0.11, abs=0.005)
-    whole, early, late = data[-4]
-    assert early < whole < page.timing.loc["18 New Keynesian", -4] < 0 and abs(late) < 0.05
+    tables = (s.cross_correlations(8, hp=1600, shocks=page.common_shocks(name)) for name, s in page.solutions.items())
+    rates = pd.DataFrame([found.loc["R"] for found in tables if "R" in found.index])
+    assert rates[4].max() == approx(0.11, abs=0.005)
+    _, early, late = data[-4]
+    assert (data[-8] < -0.39).all() and early < -0.5 and abs(late) < 0.05
+    assert (rates[[-8, -4]] > -0.2).all(axis=None)
     rate, output = page.cycles["gross interest"], page.cycles["output"]
     assert rate.shift(-4).corr(output) == approx(data.loc["US", 4], abs=0.02)
+
+
+def test_only_demand_keeps_the_new_keynesian_rate_high_in_a_boom_and_for_a_year(page):
+    shocks = page.economies["18 With demand"].shocks
+    for shock in shocks:
+        alone = {name: float(name == shock) for name in shocks}
+        rate = page.solutions["18 With demand"].cross_correlations(4, hp=1600, shocks=alone).loc["R"]
+        assert (rate.loc[0:4] > 0).all() == (shock == "demand")
+        assert rate[4] == approx(0.30, abs=0.005) if shock == "demand" else rate[4] < 0.1
 
 
 def test_the_shares_of_the_shocks_depend_on_the_horizon(page):
@@ -176,6 +187,18 @@ def test_money_shocks_carry_hours_and_productivity_past_the_data(page, name):
     hours, productivity = ("relative std", "H"), ("correlation with Y", "Y/H")
     assert alone[hours] < data[hours] < both[hours]
     assert alone[productivity] > data[productivity] > both[productivity]
+
+
+def test_a_third_of_the_money_shock_brings_staggered_wages_near_the_data(page):
+    gap = page.score(page.model_moments("11 Staggered wages", money=0.003)) - page.board[:2].bfill().iloc[0]
+    columns = [("relative std", "H"), ("correlation with Y", "Y/H"), ("correlation with Y", "P")]
+    assert (gap[columns].abs() < 0.05).all()
+
+
+def test_a_transfer_brings_dearer_loans_under_taylors_own_rule_and_friedmans(page):
+    for name in ("12 Taylor's own rule", "12 Friedman rule"):
+        impact = page.solutions[name].irf("money", 0.01).loc[0]
+        assert impact["r_f"] > 0 and impact["C"] * impact["Y"] < 0
 
 
 def test_money_moves_output_only_with_sticky_prices_or_wages_or_banks(page):
