@@ -1,9 +1,17 @@
 // Judge a log-linearisation done by hand, in a chapter. The twin of rbc/model/hand_check.py.
 // The exact coefficients come from rbc, when the site is built.
 ((lab) => {
-  const { fail, general, html, largest, quote } = lab;
+  const { fail, general, largest, quote } = lab;
   const PRECISION = 5e-4; // lets through coefficients typed to four significant digits
   const NOISE = 1e-10;
+  const FORM = `<div class="lab-attempt">
+    <label>Try your own, for <select></select></label>
+    <code></code>
+    <textarea rows="2" aria-label="Your log-linear equation"
+      spellcheck="false" autocapitalize="off" autocomplete="off" autocorrect="off"></textarea>
+    <div><button type="button">Check</button><small>A variable stands for its deviation, and K_bar for the steady
+      state of K. Type β as beta, and use only this equation's variables.</small></div>
+    <p role="status"></p></div>`;
 
   function withoutNoise(pairs) {
     const floor = NOISE * largest(pairs.map(([, value]) => value));
@@ -45,8 +53,8 @@
     return withoutNoise([...sorted, "1"].map((label, i) => [label, here[i]]));
   }
 
-  // Compare coefficients, at the scale on which most of them agree.
-  lab.judge = (given, equation, attempt) => {
+  // Compare coefficients, at the scale on which most of them agree. Throw unless the attempt is right.
+  function judge(given, equation, attempt) {
     const own = new Set([...Object.keys(given.steady), ...given.shocks, ...Object.keys(given.parameters)]);
     const typed = coefficients(lab.parse(equation, attempt, own), given);
     const exact = withoutNoise(new Map(given.exact).get(equation));
@@ -62,10 +70,9 @@
         ? "a constant is left over, which the steady state should cancel"
         : `the coefficient on ${label} is ${is} but should be ${should}`;
     });
-    if (faults.length)
-      return { right: false, message: `Not yet. With every term moved to the left, ${faults.join("; ")}.` };
-    return { right: true, message: `Right: this is the log-linear form of ${quote(equation)}, up to scale.` };
-  };
+    if (!faults.length) return `Right: this is the log-linear form of ${quote(equation)}, up to scale.`;
+    return fail("EquationError", `Not yet. With every term moved to the left, ${faults.join("; ")}.`);
+  }
 
   // Put a form under the verdict that the notebook stored. One form serves all of a model's equations.
   const served = new Set();
@@ -75,15 +82,8 @@
     served.add(`${given.exact}`);
     const texts = new Map(given.equations);
     const attempts = new Map([[given.equation, given.attempt]]); // nothing typed is lost on a change of equation
-    const choice = html("select", { change: choose }, ...given.exact.map(([name]) => new Option(name, name)));
-    const attempt = html("textarea", {
-      ...lab.VERBATIM,
-      rows: 2,
-      "aria-label": "Your log-linear equation",
-      input: keep,
-      keydown: enter,
-    });
-    const [source, verdict] = [html("code"), html("p", { role: "status" })];
+    card.insertAdjacentHTML("beforeend", FORM);
+    const [choice, source, attempt, button, verdict] = card.lastChild.querySelectorAll("select,code,textarea,button,p");
     function keep() {
       attempts.set(choice.value, attempt.value);
       verdict.textContent = "";
@@ -95,8 +95,7 @@
     }
     function check() {
       try {
-        const { right, message } = lab.judge(given, choice.value, attempt.value);
-        [verdict.textContent, verdict.className] = [message, right ? "lab-right" : "lab-wrong"];
+        [verdict.textContent, verdict.className] = [judge(given, choice.value, attempt.value), "lab-right"];
       } catch (error) {
         [verdict.textContent, verdict.className] = [error.message, "lab-wrong"];
       }
@@ -106,21 +105,11 @@
       event.preventDefault();
       check();
     }
-    choice.value = given.equation;
+    choice.append(...given.exact.map(([name]) => new Option(name, name)));
+    Object.assign(choice, { value: given.equation, onchange: choose });
+    Object.assign(attempt, { oninput: keep, onkeydown: enter });
+    button.onclick = check;
     choose();
-    const hint = html(
-      "small",
-      {},
-      "A variable stands for its deviation, and K_bar for the steady state of K. " +
-        "Type β as beta, and use only this equation's variables.",
-    );
-    const [heading, button] = [
-      html("label", {}, "Try your own, for ", choice),
-      html("button", { type: "button", click: check }, "Check"),
-    ];
-    card.append(
-      html("div", { class: "lab-attempt" }, heading, source, attempt, html("div", {}, button, hint), verdict),
-    );
   }
 
   addEventListener("DOMContentLoaded", () => document.querySelectorAll(".rbc-check").forEach(addForm));

@@ -1,8 +1,89 @@
 // The rows of equations, parameters and shocks. Each writes to its row of the model.
 ((lab) => {
-  const { html, VERBATIM } = lab;
   const MAX_TYPESET = 1000; // characters: MathJax takes seconds over an equation far longer than this
   const TYPING = 120; // milliseconds without a key before an equation is typeset again, so that the charts come first
+  const GREEK = (
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon " +
+    "phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+  ).split(" ");
+  const RELATIONS = { "<": "\\lt", ">": "\\gt", "<=": "\\le", ">=": "\\ge", "==": "=", "!=": "\\ne" };
+  const LOOSE = { exp: "\\exp", log: "\\ln", log10: "\\log_{10}" };
+  const isLetter = (text) => GREEK.includes(text) || text.length === 1;
+  const signed = (shift) => (shift < 0 ? shift : `+${shift}`);
+  const bracketed = (text) => `\\left(${text}\\right)`;
+
+  function word(text) {
+    if (GREEK.includes(text)) return `\\${text} `;
+    return text.length === 1 && text !== "_" ? text : `\\mathit{${text.replaceAll("_", "\\_")}}`;
+  }
+
+  // What follows an underscore is a subscript on a parameter, but a superscript on a variable.
+  function symbol(name, accent, variable) {
+    const [, unmarked = name, mark] = /^(.+?)_?(bar|hat|star)$/.exec(name) ?? [];
+    const [stem, ...rest] = (variable ? unmarked : unmarked.replace(/^([A-Za-z]+)(?=\d+$)/, "$1_")).split("_");
+    let text = word(stem);
+    for (const over of [mark, accent].filter((kind) => ["bar", "hat"].includes(kind))) {
+      text = `\\${isLetter(stem) ? over : { bar: "overline", hat: "widehat" }[over]}{${text}}`;
+    }
+    const suffix = rest.join("_") && word(rest.join("_"));
+    const above = (variable ? suffix : "") + (mark === "star" ? "*" : "");
+    return text + (above && `^{${above}}`) + (suffix && !variable ? `_{${suffix}}` : "");
+  }
+
+  // An equation in the book's notation: the twin of rbc/model/latex.py. Only the parser's names and numbers reach
+  // the TeX, so a reader's text cannot be a command.
+  lab.latex = ({ left, right }, { parameters, shocks, predetermined }) => {
+    function atDate(name, shift) {
+      const date = shift ? `_{t${signed(shift)}}` : "_t";
+      if (!shocks.includes(name) || isLetter(name.split("_")[0])) return symbol(name, "", true) + date;
+      const label = shocks.length === 1 ? "" : `^{${word(name.replace(/^eps_?(?=.)/, ""))}}`;
+      return `\\varepsilon${label}${date}`;
+    }
+
+    // Put each divisor under the factor before it: a*b/c*d is a (b/c) d.
+    function product({ text, parts }, steady) {
+      const groups = [];
+      parts.forEach((part, i) => (text[i] === "*" ? groups.push([part]) : groups.at(-1).push(part)));
+      const factors = groups.map(([top, ...under], i) => {
+        const gap = i === 0 ? "" : top.kind === "number" && !under.length ? " \\cdot " : "\\,";
+        if (!under.length) return gap + write(top, steady, top === parts.at(-1) ? ["sum"] : ["sum", "factor"]);
+        const bottom = under.map((part) => write(part, steady, under.length > 1 ? ["sum"] : []));
+        return `${gap}\\frac{${write(top, steady)}}{${bottom.join("\\,")}}`;
+      });
+      return factors.join("");
+    }
+
+    function write(tree, steady, bracket = []) {
+      const { kind, text, parts, shift } = tree;
+      const part = (i, inner) => write(parts[i], steady, inner);
+      if (bracket.includes(kind)) return bracketed(write(tree, steady));
+      if (kind === "number") return text.replace(/[eE]\+?(-?\d+)/, "{\\times}10^{$1}");
+      if (kind === "expectation") return `E_{t${signed(shift)}}\\left[${part(0)}\\right]`;
+      if (kind === "comparison") return `\\mathbb{1}[${part(0)} ${RELATIONS[text]} ${part(1)}]`;
+      if (kind === "name" || kind === "local") {
+        if (parameters.includes(text)) return symbol(text, "", false);
+        return steady ? symbol(text, "bar", true) : atDate(text, shift);
+      }
+      const term = (_, i) => (i === 0 && text[0] === "+" ? "" : `${text[i]} `) + part(i, ["sum"]);
+      if (kind === "sum") return parts.map(term).join(" ");
+      if (kind === "product") return product(tree, steady);
+      if (kind === "power") {
+        const base = part(0, ["sum", "product", "power", "call"]);
+        return `${base.includes("^") && !base.startsWith("\\left(") ? bracketed(base) : base}^{${part(1)}}`;
+      }
+      if (text === "steady_state") return write(parts[0], true, ["sum"]);
+      if (text === "sqrt") return `\\sqrt{${part(0)}}`;
+      if (!LOOSE[text]) return `\\operatorname{${text}}${bracketed(parts.map((_, i) => part(i)).join(", "))}`;
+      const tight = text === "exp" || bracket.includes("factor") ? ["name", "number"] : []; // (ln x) y, not ln xy
+      return `${LOOSE[text]} ${part(0, ["sum", "product", "power", ...tight])}`;
+    }
+
+    const isExpected = ({ text, shift }) =>
+      shocks.length && left.kind !== "local" && shift > predetermined.includes(text);
+    return [left, right]
+      .map((side) => (lab.namesIn(side).some(isExpected) ? `E_t\\left[${write(side)}\\right]` : write(side)))
+      .join(" = ");
+  };
 
   // The ends and the step of a slider: from zero to twice where it started, within its bounds.
   function sliderRange([name, text, origin, bounds]) {
@@ -26,76 +107,42 @@
     return { min: rounded(Math.floor(rounded(low / step)) * step), max: rounded(high), step: rounded(step) };
   }
 
-  // A text box for place `k` of a row.
-  function box(tag, row, k, attributes, changed) {
-    const element = html(tag, { ...VERBATIM, ...attributes });
-    element.value = row[k];
-    element.addEventListener("input", () => {
-      row[k] = element.value;
-      changed();
-    });
-    return element;
-  }
-
-  // What all rows share: a name, a button that removes the row, and a place for its mistake.
+  // What all rows share: boxes for a name and a text, a button that removes the row, and a place for its mistake.
   let count = 0;
-  function frame(kind, row, { changed, remove }, text, controls, labels) {
-    const name = box(
-      "input",
-      row,
-      0,
-      { class: "lab-name", placeholder: "name", "aria-label": `Name of ${kind}` },
-      () => {
+  function frame(kind, row, { changed, remove }) {
+    const element = lab.stamp(kind === "equation" ? "equation" : "value");
+    const [name, text] = element.querySelectorAll("input, textarea");
+    const [button, mistake] = element.querySelectorAll("button, .lab-mistake");
+    function relabel() {
+      for (const part of element.querySelectorAll("[data-label]")) part.ariaLabel = `${part.dataset.label} ${row[0]}`;
+    }
+    [name, text].forEach((box, k) => {
+      box.value = row[k];
+      box.oninput = () => {
+        row[k] = box.value;
         relabel();
         changed();
-      },
-    );
-    const button = html(
-      "button",
-      { type: "button", class: "lab-remove", title: "Remove", click: () => remove(row) },
-      "×",
-    );
-    const mistake = html("p", { class: "lab-mistake", id: `lab-mistake-${count++}` });
-    function relabel() {
-      for (const [element, words] of [...labels, [button, `Remove ${kind}`]])
-        element.setAttribute("aria-label", `${words} ${row[0]}`);
-    }
+      };
+    });
+    [name.ariaLabel, button.dataset.label] = [`Name of ${kind}`, `Remove ${kind}`];
+    button.onclick = () => remove(row);
+    text.setAttribute("aria-describedby", (mistake.id = `lab-mistake-${count++}`));
     relabel();
-    text.setAttribute("aria-describedby", mistake.id);
-    const element = html(
-      "div",
-      { class: kind === "equation" ? "lab-equation" : "lab-parameter" },
-      name,
-      ...controls,
-      button,
-      mistake,
-    );
     function complain(message) {
       lab.say(mistake, message);
       if (text.ariaInvalid !== `${Boolean(message)}`) text.setAttribute("aria-invalid", Boolean(message));
     }
-    return { row, element, complain, first: kind === "equation" ? text : name };
+    return { row, element, text, complain, first: kind === "equation" ? text : name };
   }
 
   function valueRow(kind, row, actions) {
-    const slider = html("input", { type: "range" });
-    const text = box("input", row, 1, { class: "lab-value" }, actions.changed);
-    slider.addEventListener("input", () => {
+    const view = frame(kind, row, actions);
+    const [text, slider] = [view.text, view.element.querySelector("[type=range]")];
+    slider.oninput = () => {
       row[2] ||= lab.isNumber(row[1].trim()) ? row[1].trim() : "0"; // so that its range stays put from now on
       row[1] = text.value = slider.value;
       actions.changed();
-    });
-    const view = frame(
-      kind,
-      row,
-      actions,
-      text,
-      [text, slider],
-      [
-        [text, "Value of"],
-        [slider, "Slider for"],
-      ],
-    );
+    };
 
     // A formula has no slider to move, and shows its value when pointed at.
     let seen = null;
@@ -104,8 +151,8 @@
       if (key === seen) return;
       seen = key;
       const isNumber = lab.isNumber(row[1].trim());
-      if (document.activeElement !== slider)
-        Object.assign(slider, sliderRange(row), { value: isNumber ? Number(row[1]) : value });
+      const place = { value: isNumber ? Number(row[1]) : value };
+      if (document.activeElement !== slider) Object.assign(slider, sliderRange(row), place);
       slider.disabled = !isNumber;
       slider.setAttribute("aria-valuetext", row[1]);
       text.title = !isNumber && value !== undefined ? `= ${lab.general(value)}` : "";
@@ -115,16 +162,8 @@
   }
 
   function equationRow(row, actions) {
-    const text = box("textarea", row, 1, { rows: 1, placeholder: "x = 0.9*x(-1) + e" }, actions.changed);
-    const formula = html("div", { class: "lab-formula" });
-    const view = frame(
-      "equation",
-      row,
-      actions,
-      text,
-      [html("div", { class: "lab-pair" }, text, formula)],
-      [[text, "Equation"]],
-    );
+    const view = frame("equation", row, actions);
+    const formula = view.element.querySelector(".lab-formula");
     let [seen, unreadable] = [null, ""];
 
     // Typeset the equation if it has changed. Return why it cannot be read, if it cannot.
@@ -135,9 +174,8 @@
       [seen, unreadable] = [key, ""];
       try {
         const equation = row[1].trim() && lab.parse(row[0].trim(), row[1], new Set(declared.words));
-        typeset(
-          equation && row[1].length <= MAX_TYPESET ? `\\(\\displaystyle ${lab.latex(equation, declared)}\\)` : "",
-        );
+        const isShown = equation && row[1].length <= MAX_TYPESET;
+        typeset(isShown ? `\\(\\displaystyle ${lab.latex(equation, declared)}\\)` : "");
       } catch (error) {
         unreadable = error.message;
       }
@@ -152,7 +190,7 @@
       formula.dataset.tex = tex;
       if (isEdit) await new Promise((done) => setTimeout(done, TYPING));
       if (formula.dataset.tex !== tex) return;
-      const fresh = html("div", { class: "mathjax_process lab-pending" }, tex);
+      const fresh = lab.html("div", { class: "mathjax_process lab-pending" }, tex);
       formula.append(fresh);
       await globalThis.rbcTypeset?.(fresh);
       while (fresh.previousSibling) {
@@ -165,7 +203,7 @@
   }
 
   // Show one of the model's lists in `holder`. `actions.removing` is told before a row goes.
-  class Rows {
+  lab.Rows = class {
     constructor(kind, holder, adder, actions) {
       Object.assign(this, { kind, holder, adder, actions: { ...actions, remove: (row) => this.remove(row) } });
       adder.addEventListener("click", () => this.add());
@@ -185,9 +223,8 @@
     add() {
       let number = this.rows.length + 1;
       while (this.rows.some(([name]) => name === `${number}`)) number++;
-      const row = { equation: [`${number}`, ""], parameter: ["", "0.5", "", ""], shock: ["", "0.01", "", ""] }[
-        this.kind
-      ];
+      const value = this.kind === "shock" ? "0.01" : "0.5";
+      const row = this.kind === "equation" ? [`${number}`, ""] : ["", value, "", ""];
       const view = this.viewOf(row);
       this.rows.push(row);
       this.views.push(view);
@@ -204,7 +241,5 @@
       (this.views[at]?.first ?? this.adder).focus();
       this.actions.changed();
     }
-  }
-
-  lab.Rows = Rows;
+  };
 })(globalThis.rbcLab);

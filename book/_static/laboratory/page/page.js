@@ -1,6 +1,6 @@
 // Join the parts of book/laboratory.md: each change solves, redraws, and is written to the address.
 ((lab) => {
-  const { html, say } = lab;
+  const { charts, html, lookOf, patch, say, table } = lab;
   const FIELDS = ["predetermined", "levels", "guess"];
   const FAVOURITES = ["Y", "y", "C", "c", "H", "inflation", "I", "K", "k"]; // drawn until the reader chooses
   const PAUSE = 300; // milliseconds without a change before the address is written: browsers ration that
@@ -42,10 +42,8 @@
   function save() {
     const fragment = lab.writeAddress(experiment);
     if (fragment) history.replaceState(null, "", `#${fragment}`);
-    say(
-      part("notice"),
-      fragment ? "" : "This experiment is too large for a link, which holds an earlier one. Keep it as Python.",
-    );
+    const tooLarge = "This experiment is too large for a link, which holds an earlier one. Keep it as Python.";
+    say(part("notice"), fragment ? "" : tooLarge);
     return fragment;
   }
 
@@ -67,11 +65,8 @@
     const [{ model }, { error, solution }] = [experiment, now];
     const pinned = (list, row) => (experiment.baseline ?? model)[list].find(([name]) => name === row[0])?.[1];
     const names = (list) => model[list].map(([name]) => name.trim());
-    const declared = {
-      parameters: names("parameters"),
-      shocks: names("shocks"),
-      predetermined: lab.wordsIn(model.predetermined),
-    };
+    const predetermined = lab.wordsIn(model.predetermined);
+    const declared = { parameters: names("parameters"), shocks: names("shocks"), predetermined };
     for (const [, text] of model.equations) {
       // A local made of parameters is typeset like one, with no date.
       const [local, ...used] = text.trim().startsWith("#") ? lab.undatedWords([text]) : [];
@@ -82,15 +77,13 @@
     declared.words = [...lab.FUNCTIONS].filter((name) => own.includes(name));
     let place = null;
     for (const [list, { views }] of Object.entries(editors)) {
-      for (const { row, refresh, complain, element } of views) {
+      for (const { row, refresh, complain, text } of views) {
         const [name, isEquation] = [row[0].trim(), list === "equations"];
-        const unreadable = refresh(
-          isEquation ? declared : new Map(Object.entries(solution?.[list] ?? {})).get(name),
-          pinned(list, row),
-        );
+        const value = new Map(Object.entries(solution?.[list] ?? {})).get(name);
+        const unreadable = refresh(isEquation ? declared : value, pinned(list, row));
         const isAtFault = error && error[isEquation ? "equation" : "parameter"] === name;
         complain(unreadable || (isAtFault ? error.message : ""));
-        if (isAtFault) place = element.querySelector("[aria-describedby]");
+        if (isAtFault) place = text;
       }
     }
     for (const field of FIELDS) part(field).setAttribute("aria-invalid", error?.argument === field);
@@ -99,9 +92,8 @@
 
   function showVerdict(place) {
     const { solution, error } = now;
-    const warnings = solution
-      ? [...lab.limitsPassed(experiment, solution), ...solution.warnings, ...(error ? [error.message] : [])]
-      : [];
+    const warnings = solution ? [...lab.limitsPassed(experiment, solution), ...solution.warnings] : [];
+    if (solution && error) warnings.push(error.message);
     let verdict = error?.message ?? "Type an equation to begin.";
     if (place?.hasAttribute("aria-describedby") && !error.declined) {
       const kind = error.equation === undefined ? "" : "equation ";
@@ -142,28 +134,20 @@
     const favourites = present(FAVOURITES).filter((name) => baseline.moments?.get(name)?.std !== 0);
     const shown = [...new Set(chosen.length ? chosen : [...favourites, ...variables])].slice(0, chosen.length || 4);
     const isEconomy = Boolean(experiment.economy);
-    offer(part("shown"), variables, (name) =>
-      html(
-        "label",
-        { title: lab.lookOf(name, isEconomy).words },
-        html("input", { type: "checkbox", value: name }),
-        name,
-      ),
-    );
+    const tick = (name) => html("input", { type: "checkbox", value: name });
+    const chip = (name) => html("label", { title: lookOf(name, isEconomy).words }, tick(name), name);
+    offer(part("shown"), variables, chip);
     for (const box of part("shown").querySelectorAll("input")) box.checked = shown.includes(box.value);
     part("shown").onchange = ({ target }) => {
       experiment.shown = target.checked ? [...shown, target.value] : shown.filter((name) => name !== target.value);
       changed();
     };
 
-    const none = solution
-      ? [html("p", {}, "The model has no shocks to respond to. Add one to an equation, and under Shocks.")]
-      : [];
-    lab.patch(part("charts"), shock ? lab.charts(shown, now, baseline, isEconomy) : none);
+    const noShocks = html("p", {}, "The model has no shocks to respond to. Add one to an equation, and under Shocks.");
+    const noMoments = html("p", {}, "There are none until the model solves.");
+    patch(part("charts"), shock ? charts(shown, now, baseline, isEconomy) : solution ? [noShocks] : []);
+    patch(part("table"), [now.solution ? table(now, baseline, isEconomy) : noMoments]);
     part("key").hidden = !baseline.paths.size;
-    lab.patch(part("table"), [
-      now.solution ? lab.table(now, baseline, isEconomy) : html("p", {}, "There are none until the model solves."),
-    ]);
   }
 
   function showPython() {
@@ -186,6 +170,12 @@
       const where = what === "link" ? " in the address bar" : "";
       say(part("notice"), `The browser would not copy the ${what}. Select it${where}, and copy it.`);
     }
+  }
+
+  function download(name, type, content) {
+    const href = URL.createObjectURL(new Blob([content], { type }));
+    html("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
   function followAddress() {
@@ -224,13 +214,11 @@
     export: offerPython,
     offer: offerPython,
     copy: () => copy(part("python").textContent, "Python"),
-    save: () => lab.download("model.py", "text/x-python", part("python").textContent),
-    csv: () =>
-      lab.download(
-        `responses-to-${part("shock").value}.csv`,
-        "text/csv",
-        `\ufeff${lab.asCsv(now.paths, baseline.paths)}`,
-      ),
+    save: () => download("model.py", "text/x-python", part("python").textContent),
+    csv() {
+      const content = `\ufeff${lab.asCsv(now.paths, baseline.paths)}`;
+      download(`responses-to-${part("shock").value}.csv`, "text/csv", content);
+    },
   };
 
   const INPUTS = {
@@ -243,9 +231,8 @@
 
   addEventListener("DOMContentLoaded", () => {
     if (!part("bench")) return;
-    const economies = Object.entries(lab.economies).map(
-      ([name, { chapter }]) => new Option(`${chapter}. ${name}`, name),
-    );
+    const option = ([name, { chapter }]) => new Option(`${chapter}. ${name}`, name);
+    const economies = Object.entries(lab.economies).map(option);
     part("economy").append(...economies, new Option("Nothing: a model of your own", ""));
     for (const kind of ["parameter", "shock", "equation"]) {
       editors[`${kind}s`] = new lab.Rows(kind, part(`${kind}s`), part(`add-${kind}`), { changed, removing: remember });

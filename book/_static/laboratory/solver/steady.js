@@ -3,15 +3,12 @@
 // Newton's method and the search along one variable take rbc's own steps, and so reach its answer.
 // The descent does not, so it counts only if every start leads to the same point.
 ((lab) => {
-  const { dot, entrywise, invert, largest, pick, range, times, SINGULAR, TOLERANCE } = lab;
+  const { dot, entrywise, invert, largest, over, pick, range, times, SINGULAR, TOLERANCE } = lab;
   const EXACT = 1e-14; // a relative error that further steps would not improve
   const ROUNDING = 4 * Number.EPSILON;
   const BUDGET = 4e8; // operations, roughly: a second or two, after which a page must answer
   const arbitrary = (i) => ((i + 1) * 0.6180339887498949) % 1; // in (0, 1), and in no pattern of a model's
-  const atRest =
-    (values, parameters) =>
-    ({ name, column }) =>
-      values[column] ?? parameters.get(name) ?? 0;
+  const atRest = (values, parameters) => (input) => values[input.column] ?? parameters.get(input.name) ?? 0;
 
   // A block of equations, its `rows`, at constant `values` of the variables. It is to be solved for its `columns`.
   // `gross` adds up the sizes of each variable's slopes at all dates, and has a last column for all that is known.
@@ -40,28 +37,18 @@
     }
 
     moved(own) {
-      return new Trial(
-        this.block,
-        this.values.map((x, i) => own[this.block.columns.indexOf(i)] ?? x),
-      );
+      const values = this.values.map((x, i) => own[this.block.columns.indexOf(i)] ?? x);
+      return new Trial(this.block, values);
     }
 
     // What lab.invert says of the Jacobian, free of units. The `step` leaves alone any level that is `free` or `held`.
     inverted(held = [], order = range(this.own.length)) {
-      const [scales, units] = (this.balanced ??= lab.balance(
-        entrywise(this.jacobian, Math.abs),
-        this.own.map(Math.abs),
-      ));
+      this.balanced ??= lab.balance(entrywise(this.jacobian, Math.abs), this.own.map(Math.abs));
+      const [scales, units] = this.balanced;
       const unitless = entrywise(this.jacobian, (x, i, j) => (x * units[j]) / scales[i]);
-      const found = invert(
-        unitless,
-        order.filter((j) => !held.includes(this.block.columns[j])),
-      );
-      const step = (residuals, inverse = found.inverse) =>
-        times(
-          inverse,
-          residuals.map((x, i) => x / scales[i]),
-        );
+      const movable = order.filter((j) => !held.includes(this.block.columns[j]));
+      const found = invert(unitless, movable);
+      const step = (residuals, inverse = found.inverse) => times(inverse, over(residuals, scales));
       return { ...found, units, step };
     }
 
@@ -73,13 +60,8 @@
       const drops = (j) =>
         idle.some((w) => w.some((x, i) => Math.abs(x) > 1e-7 && !this.jacobian[i][j] && this.gross[i][j]));
       const isFirst = columns.map((column, j) => references.includes(column) && drops(j));
-      return pick(
-        columns,
-        this.inverted(
-          [],
-          range(columns.length).sort((i, j) => isFirst[i] - isFirst[j]),
-        ).free,
-      );
+      const order = range(columns.length).sort((i, j) => isFirst[i] - isFirst[j]);
+      return pick(columns, this.inverted([], order).free);
     }
   }
 
@@ -104,9 +86,8 @@
   function settled(trial) {
     const [{ inverse, units, step }, own] = [trial.inverted(), trial.own.map(Math.abs)];
     const noise = trial.sizes.map((size, i) => ROUNDING * size + 2 * Math.abs(trial.residuals[i]));
-    const doubts = step(noise, entrywise(inverse, Math.abs)).map(
-      (x, i, all) => units[i] * (x + ROUNDING * largest(all)),
-    );
+    const spreads = step(noise, entrywise(inverse, Math.abs));
+    const doubts = spreads.map((x, i) => units[i] * (x + ROUNDING * largest(spreads)));
     const without = (share) => trial.moved(trial.own.map((x, i) => (doubts[i] >= share * own[i] ? 0 : x)));
     if (!own.some((x, i) => x && doubts[i] >= 1e-3 * x)) return trial.worst <= TOLERANCE ? trial : null;
     const [emptied, kept] = [without(1e-3), without(1)];
@@ -232,6 +213,7 @@
     const spend = (cost) => (budget -= cost) < 0 && lab.doubtSteadyState("None was found in a short search", variables);
     const rows = range(start.length);
     const whole = { model, parameters, spend, rows, columns: [...rows].sort((i, j) => claims[i] - claims[j]) };
+    const wholeAt = (values) => new Trial(whole, values);
     const suspect = (some) => void (trending = trending.length ? trending : some.filter((i) => lagged.includes(i)));
     const inside = (found) => (found && !corners(found, start).stuck.length ? found : null);
 
@@ -268,25 +250,17 @@
 
     function byBlocks() {
       // A variable drops out of an equation, as p does from p = p(-1) + pi, if its slopes cancel at an arbitrary point.
-      const probes = [start.map((x) => x || 0.01), start.map(() => 0.5)].map(
-        (centre) =>
-          new Trial(
-            whole,
-            centre.map((x, i) => x * (1 - arbitrary(i) / 10)),
-          ),
-      );
+      const near = (centre) => wholeAt(centre.map((x, i) => x * (1 - arbitrary(i) / 10)));
+      const probes = [start.map((x) => x || 0.01), start.map(() => 0.5)].map(near);
       const cancels = (i, j) =>
         probes.some(({ jacobian, gross }) => jacobian[i][j] === 0 && gross[i][j] > 0 && gross[i][j] < Infinity);
       const holds = (i, column) => terms.some((term) => term.row === i && term.column === column);
+      const pattern = rows.map((i) => whole.columns.map((column, j) => holds(i, column) && !cancels(i, j)));
       let values = start;
-      for (const block of blocks(
-        rows.map((i) => whole.columns.map((column, j) => holds(i, column) && !cancels(i, j))),
-      )) {
-        values &&= solve(
-          new Trial({ ...whole, ...block, columns: pick(whole.columns, block.columns) }, values),
-        )?.values;
+      for (const { rows, columns } of blocks(pattern)) {
+        values &&= solve(new Trial({ ...whole, rows, columns: pick(whole.columns, columns) }, values))?.values;
       }
-      const found = values && newton((stopped = new Trial(whole, values)));
+      const found = values && newton((stopped = wholeAt(values)));
       const trends = found && corners(found, start).trending;
       if (found) return trends.length ? suspect(trends) : found;
       // Blame a stock that drops out of equations that fail, as in p = p(-1) + 1.
@@ -300,14 +274,7 @@
       const held = found.free;
       const isLively = ({ slopes }) => slopes.every((x, t) => Number.isFinite(x) && (x || !found.slopes[t]));
       const open = held.filter((i) => !guess.has(variables[i]));
-      const rests = (i) =>
-        open.includes(i) &&
-        isLively(
-          new Trial(
-            whole,
-            found.values.map((x, j) => (i === j ? 0 : x)),
-          ),
-        );
+      const rests = (i) => open.includes(i) && isLively(wholeAt(found.values.map((x, j) => (i === j ? 0 : x))));
       const isAlone = (i) => found.jacobian.every((row) => !row[whole.columns.indexOf(i)]);
       const isFactor = (i) =>
         !rests(i) && isAlone(i) && terms.some(({ column }, t) => column === i && !found.slopes[t]);
@@ -327,14 +294,7 @@
       const found = candidate && anchored(candidate);
       if (found) return requireSimple(found);
     }
-    return lab.refuseSteadyState(
-      stopped,
-      trending,
-      new Trial(
-        whole,
-        start.map(() => 0),
-      ),
-    );
+    return lab.refuseSteadyState(stopped, trending, wholeAt(start.map(() => 0)));
   };
 
   Object.assign(lab, { arbitrary, atRest });
