@@ -194,6 +194,8 @@ class Graph:
             "^": ["y*x^(y - 1)", "z*log(x)"],  # unlike y*z/x, this holds at x = 0
             "max": ["x >= y", "x < y"],
         }
+        if name == "^" and not self.gradient(parts[1]):
+            rules["^"][0] = "y*x^(y - (y != 0))"  # x^0 is flat at x = 0 too
         rule = SLOPES[name] if name in SLOPES else rules[name][i]
         return self._filled(rule, [parts[0], parts[-1], node])
 

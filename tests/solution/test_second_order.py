@@ -342,7 +342,16 @@ def test_the_first_order_loads_none_of_this():
     assert not any(word in loaded for word in ("second_order", "perturbation", "curvature", "pruned"))
 
 
-@pytest.mark.xfail(raises=rbc.EquationError, strict=True, reason="the second derivative is computed as 0*inf")
 def test_a_parameter_of_one_as_the_power_of_a_variable_at_zero():
     model = rbc.Model(["x = e", "y = x^p + x^2"], {"p": 1}, {"e": 0.1})
     assert model.solve(order=2).mean["y"] == pytest.approx(0.01)
+
+
+def test_a_parameter_of_zero_as_the_power_of_a_variable_at_zero():
+    model = rbc.Model(["x = e", "y = x^p + x"], {"p": 0}, {"e": 0.1}, guess={"x": 0}, levels="all")
+    assert model.solve(order=2).irf("e", 0.1, 2)["y"].tolist() == pytest.approx([0.1, 0])
+
+
+def test_a_power_that_moves_about_zero_keeps_its_cross_derivative():
+    model = rbc.Model(["x = 2 + e", "p = e", "y = x^p"], {}, {"e": 0.1})
+    assert model.solve(order=2).mean["y"] == pytest.approx(1 + 0.01 * (1 + np.log(2) ** 2) / 2)
