@@ -6,12 +6,13 @@ from scipy import linalg
 from rbc.errors import ConvergenceError
 from rbc.solution.rule import Rule
 from rbc.solvers.arrays import Array
-from rbc.solvers.saddle import UNIT_BAND
+from rbc.solvers.saddle import unit_band
 
 EXPOSED = (
     1e-8  # a unit root's share of a variable's response that is more than rounding
 )
 MAX_FREQUENCIES = 2**20
+BLURRED = 1e-4  # unit roots scattered this far, as four are, spoil the filtered moments
 
 
 def autocovariance(rule: Rule, factor: Array, hp: float | None, lag: int) -> Array:
@@ -53,13 +54,12 @@ def _finite_part(A: Array, B: Array, C: Array, filtered: bool) -> tuple[Array, .
     Flag the variables that they move. The HP filter removes a root at +1, so such a
     root stays when `filtered`.
     """
-    infinite = np.zeros(len(C), bool)
+    infinite, band = np.zeros(len(C), bool), unit_band(A)
+    filtered = filtered and band < BLURRED
 
     def is_finite(real: float, imaginary: float) -> bool:
         root = complex(real, imaginary)
-        return abs(root) < 1 - UNIT_BAND or (
-            filtered and abs(root - 1) < 10 * UNIT_BAND
-        )
+        return abs(root) < 1 - band or (filtered and abs(root - 1) < 10 * band)
 
     if not len(A):
         return A, B, C, infinite

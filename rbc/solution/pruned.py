@@ -18,7 +18,7 @@ from rbc.errors import ParameterError
 from rbc.solution.rule import Rule
 from rbc.solvers.arrays import Array
 from rbc.solvers.perturbation import NOISE, Quadratic, mixed, sylvester
-from rbc.solvers.saddle import UNIT_BAND
+from rbc.solvers.saddle import unit_band
 
 EXPOSED = 1e-10  # a unit root's share of a variable's movement that is not rounding
 
@@ -188,7 +188,8 @@ def _separated(A: Array) -> tuple[Array, Array, int]:
     """
     if not len(A):
         return A, A, 0
-    R, Z, m = linalg.schur(A, sort=lambda x, y: abs(complex(x, y)) < 1 - UNIT_BAND)
+    cut = 1 - unit_band(A)
+    R, Z, m = linalg.schur(A, sort=lambda x, y: abs(complex(x, y)) < cut)
     if m in (0, len(A)):
         return np.eye(len(A)), np.eye(len(A)), m
     shear = np.zeros(A.shape)

@@ -19,7 +19,7 @@ from rbc.errors import ParameterError, listed
 from rbc.solution.observations import Observations
 from rbc.solution.rule import Rule
 from rbc.solvers.arrays import Array
-from rbc.solvers.saddle import UNIT_BAND
+from rbc.solvers.saddle import UNIT_BAND, unit_band
 
 ROUNDING = 1e-12  # a standard deviation this far below the largest is really zero
 EXPOSED = 1e-8  # a loading on a unit root that is more than rounding, beside the impact
@@ -96,9 +96,10 @@ class StateSpace:
 
         Where they start makes no difference to data that do not depend on them.
         """
+        cut = 1 - unit_band(self.transition)
 
         def is_stable(real: float, imaginary: float) -> bool:
-            return abs(complex(real, imaginary)) < 1 - UNIT_BAND
+            return abs(complex(real, imaginary)) < cut
 
         A, Z, m = linalg.schur(self.transition, sort=is_stable)
         if m == len(A):

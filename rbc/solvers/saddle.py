@@ -11,6 +11,7 @@ from rbc.solvers.arrays import SINGULAR, Array, matrix, solve_or_none, square
 
 # A root this near the unit circle is a unit root, and counts as stable, as in Dynare.
 UNIT_BAND = 1e-6
+SCATTER = 1e-3  # how far rounding can move a root that is repeated up to four times
 
 
 class SaddlePath(NamedTuple):
@@ -42,6 +43,33 @@ def state_space(
         matrix("A", A, size, size),
         np.zeros((size, 0)) if G is None else matrix("G", G, size),
     )
+
+
+def gathered(roots: Array) -> Array:
+    """Put back together a repeated unit root that rounding has scattered.
+
+    A triple root comes out as a ring of radius 1e-5, which straddles the cut. But the
+    ring's centre is accurate, and its polynomial is ``(z - centre)^3`` up to rounding.
+    """
+    roots, excess = roots.copy(), np.abs(roots) - 1
+    for i in np.flatnonzero((excess >= UNIT_BAND) & (excess < SCATTER)):
+        distances = np.abs(roots - roots[i])
+        for size in range(np.count_nonzero(distances < 2 * SCATTER), 1, -1):
+            ring = distances.argsort()[:size]
+            centre = roots[ring].mean()
+            rest = np.poly(roots[ring] - centre)[1:]
+            if abs(abs(centre) - 1) < UNIT_BAND and np.abs(rest).max() < SINGULAR:
+                roots[ring] = centre
+                break
+    return roots
+
+
+def unit_band(step: Array) -> float:
+    """Return how near the unit circle a root of a solved model is a unit root.
+
+    None is explosive, so the furthest outside shows how far rounding scatters them.
+    """
+    return max(UNIT_BAND, 3 * (np.abs(np.linalg.eigvals(step)).max(initial=0) - 1))
 
 
 def require_count(roots: Array, predetermined: int) -> None:

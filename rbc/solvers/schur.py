@@ -9,6 +9,7 @@ from rbc.solvers.arrays import SINGULAR, Array, solve_or_none
 from rbc.solvers.saddle import (
     UNIT_BAND,
     SaddlePath,
+    gathered,
     require_count,
     saddle_path,
     state_space,
@@ -65,12 +66,17 @@ def solve_pencil(B: Array, A: Array, G: Array, predetermined: int) -> SaddlePath
             "The QZ decomposition failed. Rescale variables that are very large or "
             "very small."
         ) from None
-    finite = np.abs(bottom) > SINGULAR * np.abs(top)
-    roots = np.divide(top, bottom, out=np.full(len(B), np.inf, complex), where=finite)
+    roots = _roots(top, bottom)
     roots = roots[np.abs(roots).argsort(kind="stable")]
     require_count(roots, predetermined)
     return saddle_path(B, A, G, Z[:, :predetermined], roots)
 
 
+def _roots(top: Array, bottom: Array) -> Array:
+    finite = np.abs(bottom) > SINGULAR * np.abs(top)
+    roots = np.full(len(top), np.inf, complex)
+    return gathered(np.divide(top, bottom, out=roots, where=finite))
+
+
 def _is_stable(top: Array, bottom: Array) -> Array:
-    return np.abs(top) < (1 + UNIT_BAND) * np.abs(bottom)
+    return np.abs(_roots(top, bottom)) < 1 + UNIT_BAND
