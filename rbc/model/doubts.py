@@ -51,6 +51,17 @@ def check_kinks(structure: Structure, values: Array, parameters: Array) -> None:
     )
 
 
+def check_root(structure: Structure, multiple: Collection[int]) -> None:
+    """Point out the variables in which the steady state is a `multiple` root."""
+    if multiple:
+        warn(
+            f"The steady state of {listed(structure.variables[i] for i in multiple)} "
+            "is a multiple root, as 2 is of (x - 2)^2 = 0. A slope there is zero, so "
+            "the solution may be set by rounding alone. Move the parameters off this "
+            "edge, or write the equation without the power."
+        )
+
+
 def check_units(
     structure: Structure, values: Array, rule: Rule, shocks: Mapping[str, float]
 ) -> None:

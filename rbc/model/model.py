@@ -25,7 +25,7 @@ from rbc.model.formulas import Recipe, computed, needed, resolve
 from rbc.model.parser import names_in
 from rbc.model.search import Start, search
 from rbc.model.solve import decision_rule
-from rbc.model.statics import System, Trial
+from rbc.model.statics import System, Trial, multiple
 from rbc.model.steady_state import Point, given, read
 from rbc.model.structure import Declaration, structure_of
 from rbc.model.targets import calibrate
@@ -214,6 +214,7 @@ class Model:
         structure, steady = self._structure, self._point.values
         doubts.check_shocks(structure)
         doubts.check_kinks(structure, steady, self._vector)
+        doubts.check_root(structure, self._point.multiple)
         units = np.ones(len(structure.residuals) + len(self._shocks))
         units[: len(steady)] = self._units
         try:
@@ -456,7 +457,8 @@ class Model:
                 found = search(system, start, self._firm, earlier)
         except SteadyStateError as error:
             raise self._with_hint(error) from error.__cause__
-        self._point = Point(found.values, found.slopes, found.errors)
+        flat = multiple(found) if exact is None else ()
+        self._point = Point(found.values, found.slopes, found.errors, flat)
 
     def _check_effect(self, old: "Model", changes: Mapping[str, Any]) -> None:
         """Warn of a parameter's new value that is overruled, or that nothing uses."""
@@ -516,7 +518,7 @@ class Model:
         self._definitions, self._sizes = state["_parameters"], state["_shocks"]
         self.__dict__.update(state)
         found = Trial(System(self._structure, self._vector), self._point.values)
-        self._point = Point(found.values, found.slopes, found.errors)
+        self._point = self._point._replace(slopes=found.slopes, errors=found.errors)
 
     def __repr__(self) -> str:
         lines = [f"  {name}: {text}" for name, text in self.equations.items()]

@@ -192,6 +192,21 @@ def settled(trial: Trial) -> Trial | None:
     return kept if kept.worst <= TOLERANCE else emptied
 
 
+def multiple(trial: Trial) -> tuple[int, ...]:
+    """List the variables in which a solution is a multiple root, as in (x - 2)^2 = 0.
+
+    The slope there is zero, but Newton's method stops just short. So one more step
+    changes the slopes by a large share, where at a simple root it leaves them alone.
+    """
+    units, held = trial.scaled[2], trial.free(range(trial.system.n))
+    if not held and (trial.doubts <= SINGULAR * units).all():
+        return ()
+    step = trial.step(trial.residuals, held)
+    change = trial.jacobian - trial.moved(trial.own - step).jacobian
+    bend = np.abs(trial.step(change @ step, held) / units)
+    return tuple(np.flatnonzero(bend > 0.1 * np.abs(step / units).max()).tolist())
+
+
 def continued(
     trial: Trial, parameters: Array, held: Sequence[int] = (), to: Array | None = None
 ) -> Trial | None:

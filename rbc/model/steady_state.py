@@ -25,6 +25,7 @@ class Point(NamedTuple):
     values: Array
     slopes: Array
     errors: Array
+    multiple: tuple[int, ...] = ()  # the variables at a multiple root
 
 
 class _Parameters(dict[str, float]):

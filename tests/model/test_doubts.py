@@ -1,5 +1,7 @@
 """Results that could mislead come with a warning, and the book's economies with none."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -102,3 +104,26 @@ def test_on_the_kink_it_refuses(kinked):
 
 def test_a_kink_in_parameters_is_none():
     assert model("x = max(a, 1)*exp(e)", {"a": 1}).solve().irf(size=1).loc[0, "x"] == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(x - 2)^3 = e",
+        "x^2 - 4*x + 4 = e",
+        "y = exp(e); (x - 2)^3 = (y - 1)^3",  # the response is one, and comes out as zero
+        "x = 0.25 + x(-1)^2 + e",  # two steady states have just met
+        "a = a(-1) + e; (x - 2)^2 = a",  # at the guess for a free level
+    ],
+)
+def test_a_steady_state_at_a_multiple_root_gets_a_warning(text):
+    found = model(text, levels="all", guess={"a": 0} if "a" in text else None)
+    for economy in (found, pickle.loads(pickle.dumps(found))):
+        with pytest.warns(rbc.ModelWarning, match="steady state of 'x' is a multiple root"):
+            economy.solve()
+
+
+def test_a_steady_state_near_a_multiple_root_gets_none():
+    solution = model("(x - 2)^3 + 1e-6*(x - 2) = e", levels="all").solve()
+    assert solution.irf("e", 1, 1)["x"][0] == approx(1e6)
+    assert model("x = 0.2499 + x(-1)^2 + e", guess={"x": 0.4}).solve().irf("e", 1, 2)["x"][1] == approx(2)
