@@ -71,6 +71,11 @@ def agrees(page, given, declare=None):
     assert "error" not in found, (found, error)
 
 
+def without_roots(error):
+    """The page counts the roots, and does not compute them."""
+    return re.sub(r" Moduli of the finite roots near the cut: .*?\.(?= )", "", str(error))
+
+
 def typed(text, parameters=None, **keywords):
     return {"equations": text.split(";"), "parameters": parameters or {}, "shocks": {"e": 0.01}} | keywords
 
@@ -204,8 +209,7 @@ MISTAKES = [
 @pytest.mark.parametrize("given", MISTAKES)
 def test_a_mistake_is_refused_in_the_words_of_rbc(page, given):
     found, error = compare(page, given)
-    # The page counts the roots, and does not compute them.
-    assert error and found["message"] == re.sub(r" Moduli of the finite roots near the cut: .*?\.(?= )", "", str(error))
+    assert error and found["message"] == without_roots(error)
 
 
 TRENDS = [
@@ -239,6 +243,8 @@ def test_a_point_at_infinity_is_no_answer(page, text):
 DECLINED = [
     "x = 0.5*x(-150) + e",
     "x = -x(-1) + e",
+    "(x - 2)^3 = e",
+    "x = 0.25 + x(-1)^2 + e",
     "x^2 + y^2 = 25 + e; x*y = 12",
     "x = 1.76 + e - 0.08*x(-1)^0.4 + 1.39*log(x(1))",  # two steady states, equally far from the guess
     "x = 0.21 + e + 0.97*x*z(-1) + 0.81*z; y = 2.49 + e + 0.19/z(1) - 0.18/x(1);"  # two, both of another sign
@@ -250,6 +256,33 @@ DECLINED = [
 def test_it_declines_what_only_rbc_can_do(page, text):
     found, error = compare(page, typed(text))
     assert found["declined"] and not error
+
+
+def test_it_declines_a_multiple_root_beside_a_free_level(page):
+    assert compare(page, typed("a = a(-1) + e; (x - 2)^2 = a", guess={"a": 0}))[0]["declined"]
+
+
+BY_DESCENT = pytest.mark.xfail(reason="the page's descent and MINPACK's each find only one, and not the same")
+SEVERAL = [
+    "x = 0.39 + e - 1.15*y(-1)^0.4 + 0.28*x(-1)^2; y = 0.77 + e - 0.54*exp(y(1)) + 0.14*y(1)",
+    "x = 0.86 + e + 0.63*exp(x(1)) + 0.1*(y(-1) - 2)^3; y = e + 0.71*y(1) - 1.26*exp(y)",
+    pytest.param(
+        "x = 0.78 + e + 0.08*x(1)^2 - 0.37*y^2; y = 0.15 + e + 0.15*exp(y(1)) + 0.17*log(z);"
+        "z = 0.2 + e - 0.02*exp(x(1)) + 0.03*(z(-1) - 2)^3",
+        marks=BY_DESCENT,
+    ),
+    pytest.param(
+        "x = 1.9 + e - 0.3*log(y) + 0*z(-1); y = 0.52 + e + 0.3*exp(y) + 0.17*log(z(1));"
+        "z = 1.36 + e - 0.07*x(1)^2 + 0.15*log(z)",
+        marks=BY_DESCENT,
+    ),
+]
+
+
+@pytest.mark.parametrize("text", SEVERAL)
+def test_of_several_steady_states_it_finds_that_of_rbc(page, text):
+    found, error = compare(page, typed(text))
+    assert error and found["message"] == without_roots(error)
 
 
 def test_random_linear_models_have_the_same_verdicts(page):

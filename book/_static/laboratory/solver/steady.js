@@ -68,16 +68,28 @@
   // What is left of a value after a step: nothing, if the step cancels it or it is about to underflow.
   const cancel = (x, by) => (Math.abs(x - by) < Math.max(SINGULAR * Math.abs(by), 1e-250) ? 0 : x - by);
 
+  // The length of a step, in the units that rbc/solvers/scaling.py gives a well scaled block. They decide whether
+  // Newton's method goes on, and so which of several steady states is found.
+  function lengthOf(step, { own, gross }, units) {
+    const simple = own.map((x) => Math.abs(x) || 1);
+    const sizes = gross.map((row) => simple.map((x, j) => x * row[j]));
+    const peaks = sizes.map(largest);
+    const shares = entrywise(sizes, (x, i) => x && x / peaks[i]);
+    if (shares.some((row) => row.some((x) => x && x <= 1e-5))) return largest(step);
+    return largest(lab.transpose(shares).map((column, j) => (step[j] * units[j] * (largest(column) || 1)) / simple[j]));
+  }
+
   // Go to the solution nearby, or return null once the steps stop shrinking.
   function newton(trial, held = []) {
     for (let count = 0, loose = 0; count < 50 && trial.worst > EXACT && trial.worst < Infinity; count++) {
       const { units, step, free } = trial.inverted(held);
       if (free.length < loose) return null; // the last step left a singular point, by an arbitrary choice
       loose = free.length;
-      const changes = step(trial.residuals);
+      const [before, changes] = [trial, step(trial.residuals)];
+      const length = (some) => lengthOf(some, before, units);
       trial = trial.moved(trial.own.map((x, i) => cancel(x, changes[i] * units[i])));
       // Deuflhard's test: with the old Jacobian, is the next step a shorter one?
-      if (trial.worst > EXACT && largest(step(trial.residuals)) > 0.75 * largest(changes)) break;
+      if (trial.worst > EXACT && length(step(trial.residuals)) > 0.75 * length(changes)) break;
     }
     return trial.worst < Infinity ? settled(trial) : null;
   }
@@ -97,10 +109,10 @@
   // At a multiple root, such as that of (x - 2)^3 = 0, one more step changes the slopes entirely.
   function requireSimple(trial) {
     const { units, step } = trial.inverted();
-    const next = trial.moved(step(trial.residuals).map((x, i) => trial.own[i] - x * units[i]));
-    const changes = (x, t) =>
-      x && Math.abs(next.slopes[t] - x) > 0.1 * Math.abs(x) && trial.residuals[trial.terms[t].row];
-    return trial.slopes.some(changes) ? lab.tooClose() : trial;
+    const steps = step(trial.residuals);
+    const next = trial.moved(trial.own.map((x, i) => x - steps[i] * units[i]));
+    const change = entrywise(trial.jacobian, (x, i, j) => (x - next.jacobian[i][j]) * units[j]);
+    return largest(step(times(change, steps))) > 0.1 * largest(steps) ? lab.tooClose() : trial;
   }
 
   // Carry a solution by steps to other `parameters`, or the `held` variables `to` other values.
