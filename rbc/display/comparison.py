@@ -24,7 +24,7 @@ class Comparison(Table):
     def _repr_html_(self) -> str:
         return (
             f'{self.ours._repr_html_()}<details class="rbc-printed {AS_TEXT}">'
-            "<summary>Beside the printed book</summary>"
+            "<summary>Beside the printed numbers</summary>"
             f"{super()._repr_html_()}</details>"
         )
 
