@@ -49,7 +49,7 @@ def gathered(roots: Array) -> Array:
     """Put back together a repeated unit root that rounding has scattered.
 
     A triple root comes out as a ring of radius 1e-5, which straddles the cut. But the
-    ring's centre is accurate, and its polynomial is ``(z - centre)^3`` up to rounding.
+    ring's centre is accurate.
     """
     roots, excess = roots.copy(), np.abs(roots) - 1
     for i in np.flatnonzero((excess >= UNIT_BAND) & (excess < SCATTER)):
@@ -57,11 +57,18 @@ def gathered(roots: Array) -> Array:
         for size in range(np.count_nonzero(distances < 2 * SCATTER), 1, -1):
             ring = distances.argsort()[:size]
             centre = roots[ring].mean()
-            rest = np.poly(roots[ring] - centre)[1:]
-            if abs(abs(centre) - 1) < UNIT_BAND and np.abs(rest).max() < SINGULAR:
+            if abs(abs(centre) - 1) < UNIT_BAND and _is_ring(roots[ring] - centre):
                 roots[ring] = centre
                 break
     return roots
+
+
+def _is_ring(offsets: Array) -> bool:
+    """Say whether these solve ``z^k = 0`` up to rounding, or nearly ``z^k = c``."""
+    if np.abs(np.poly(offsets)[1:]).max() < SINGULAR:
+        return True
+    between = np.poly(offsets / np.abs(offsets).max())[1:-1]
+    return len(offsets) > 2 and bool(np.abs(between).max() < 0.2)
 
 
 def unit_band(step: Array) -> float:

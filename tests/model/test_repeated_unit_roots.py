@@ -32,6 +32,18 @@ def test_a_repeated_explosive_root_is_still_refused(root):
         summed(3, root=root).solve()
 
 
+def test_a_triple_root_is_told_from_a_near_neighbour():
+    equations = ["x = e + 2*x(-1) - x(-2)", "y = e + y(-1) + 1.07*x(1)", "z = e + 0.999*z(-1) + 0.5*y(-2)"]
+    assert rbc.Model(equations, {}, {"e": 1}).solve().irf("e", 1, 3)["y"].tolist() == pytest.approx([3.14, 6.35, 10.63])
+
+
+@pytest.mark.xfail(reason="a chain of unit roots and roots of 0.999 blurs into one cluster", strict=False)
+def test_a_triple_root_is_told_from_two_near_neighbours():
+    equations = ["x = e + x(-1)", "y = e + 2*y(-1) - y(-2) - 0.48*x(2)", "z = e + 0.999*z(-1) - 1.44*y(-2)"]
+    solution = rbc.Model([*equations, "w = e + 0.999*w(-1) + 0.42*z(-1)"], {}, {"e": 1}).solve()
+    assert solution.irf("e", 1, 2)["y"].tolist() == pytest.approx([0.52, 0.56])
+
+
 def test_distinct_roots_near_one_stay_apart():
     equations = ["a = a(-1) + e", "b = 0.99999*b(-1) + e", "q = 0.99999*q(+1) + e"]
     response = rbc.Model(equations, {}, {"e": 1}).solve().irf("e", 1, 2)
