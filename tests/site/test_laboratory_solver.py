@@ -262,6 +262,28 @@ def test_it_declines_a_multiple_root_beside_a_free_level(page):
     assert compare(page, typed("a = a(-1) + e; (x - 2)^2 = a", guess={"a": 0}))[0]["declined"]
 
 
+QUADRUPLE = [
+    "y = e + 2*y(-1) - y(-2) + 0.95*x(-2); z = e + 0.9*z(1) - 0.03*y(1)",
+    "y = e + 2*y(-1) - y(-2) - 0.96*x(1); z = e + 0.9*z(1) - 0.47*y(-1); w = e + w(-1) + 0.3*z(-2)",
+]
+
+
+@pytest.mark.parametrize("rest", QUADRUPLE)
+def test_a_huge_wrong_rule_fails_the_check_of_residuals(page, rest):
+    text = f"x = e + 2*x(-1) - x(-2); {rest}"
+    assert compare(page, typed(text))[0]["declined"]
+
+
+@pytest.mark.parametrize("lags", ["2*x(-1) - x(-2)", "3*x(-1) - 3*x(-2) + x(-3)"])
+def test_a_sum_of_sums_agrees_or_is_declined(page, lags):
+    assert not compare(page, typed(f"s = 0.5*s(-1) + e; q = 0.9*q(+1) + s; d = x - x(-1); x = s + {lags}"))[1]
+
+
+def test_five_unit_roots_do_not_hide_an_indeterminacy(page):
+    text = "x = e + 0.5*x(1) + 0.5*x(-1); y = e + y(-1) - 1.3*x; z = e + 0.5*z(1) + 0.5*z(-1) + 0.78*y(1)"
+    assert "error" in page.evaluate(SOLVE, typed(text, levels="all"))
+
+
 BY_DESCENT = pytest.mark.xfail(reason="the page's descent and MINPACK's each find only one, and not the same")
 SEVERAL = [
     "x = 0.39 + e - 1.15*y(-1)^0.4 + 0.28*x(-1)^2; y = 0.77 + e - 0.54*exp(y(1)) + 0.14*y(1)",

@@ -173,8 +173,11 @@
     for (let step = 0; step < 3; step++) rule = entrywise(product(inverse, missed(rule)), (x, i, j) => x + rule[i][j]);
 
     const peaks = transpose(rule).map(largest);
-    const allowed = peaks.map((peak) => TOLERANCE * peak * Math.max(1, ...peaks.slice(0, m)));
-    if (!missed(rule).every((row) => row.every((x, j) => Math.abs(x) <= allowed[j]))) tooClose();
+    // Each residual is judged by its own terms. The largest entry squared would let a huge wrong rule pass.
+    const onStates = product(absolute(F), absolute(columnsOf(rule, range(m))), m);
+    const ahead = product(onStates, absolute(pick(rule, lagged)), peaks.length);
+    const holds = (row, i) => row.every((x, j) => Math.abs(x) <= TOLERANCE * (peaks[j] + ahead[i][j]));
+    if (!missed(rule).every(holds)) tooClose();
 
     // An entry far below the terms that were summed to make it is rounding noise.
     const leads = absolute(F).map(total);
